@@ -1,0 +1,24 @@
+"""What pecnet raises, and what it warns with."""
+
+from os import PathLike
+
+
+class PecnetError(Exception):
+    """Base of the errors whose text is meant for the user."""
+
+
+class InputError(PecnetError):
+    """Bad input, found before the first event. The command line exits with status 2."""
+
+    @classmethod
+    def at(cls, file: str | PathLike[str], line: int | None, cause: str) -> "InputError":
+        """An error that reads ``file, line 3: cause``."""
+        return cls(f"{file}: {cause}" if line is None else f"{file}, line {line}: {cause}")
+
+
+class RunError(PecnetError):
+    """A run that started and failed. The command line exits with status 1."""
+
+
+class PecnetWarning(UserWarning):
+    """Something the user should know that does not stop the work."""
