@@ -1,0 +1,8 @@
+"""Names for the arrays that geometry and solvers exchange."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]

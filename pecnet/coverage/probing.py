@@ -1,0 +1,54 @@
+"""Presolving by probing: try each sensor and each pair, and rule out those that no optimum holds."""
+
+import attrs
+import numpy as np
+
+from pecnet.coverage.arrays import Bools, Floats
+from pecnet.coverage.heuristics import improved
+from pecnet.coverage.reduced import Reduced
+
+_MOST_WORK = 2_000_000_000  # multiplications spent on pairs
+
+
+@attrs.frozen(eq=False)
+class Probe:
+    """A good ``cover``, and what is known of any cover that is at least as good and has no idle sensor."""
+
+    cover: Bools
+    possible: Bools  # the sensors that it may hold
+    compatible: Bools  # sensors by sensors: the pairs that it may hold
+    promise: Floats  # the best value seen in a cover with each sensor
+
+
+def probe(reduced: Reduced) -> Probe:
+    """The program must have a sensor."""
+    sensors = len(reduced.cost)
+    alone = np.eye(sensors, dtype=bool)
+    single, saving = reduced.assess(alone)
+    # A sensor that saves nothing beside one other saves nothing in any cover that holds the other.
+    compatible = (saving > 0) & (saving.T > 0)
+    first, second = compatible.nonzero()
+    first, second = first[first < second], second[first < second]
+    affordable = max(1, _MOST_WORK // max(1, reduced.members.size))
+    if len(first) > affordable:
+        best = np.argsort(single[first] - saving[first, second], kind="stable")[:affordable]
+        first, second = first[best], second[best]
+
+    pairs = alone[first] | alone[second]
+    double, saving = reduced.assess(pairs)
+    saving = np.maximum(saving, 0.0)
+    triple = double - saving.max(axis=1)
+    promise = single.copy()
+    np.minimum.at(promise, first, triple)
+    np.minimum.at(promise, second, triple)
+    cover, value = improved(reduced, pairs[triple.argmin()] if len(pairs) else alone[single.argmin()])
+
+    # No cover with a pair beats the pair less all that its possible partners would each save.
+    # Ruling a pair out takes partners from other pairs, so repeat.
+    value += reduced.noise
+    while True:
+        hopeless = double - (saving * (compatible[first] & compatible[second])).sum(axis=1) > value
+        if not hopeless.any():
+            return Probe(cover, compatible.any(axis=1) | (single <= value) | cover, compatible, promise)
+        compatible[first[hopeless], second[hopeless]] = compatible[second[hopeless], first[hopeless]] = False
+        first, second, double, saving = first[~hopeless], second[~hopeless], double[~hopeless], saving[~hopeless]
