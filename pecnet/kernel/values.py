@@ -1,4 +1,4 @@
-"""The language of parameter values: numbers with units, text, lists, arithmetic and draws. Nothing is passed to eval."""
+"""The language of parameter values: numbers with units, text, lists, arithmetic and draws. It never calls eval."""
 
 from __future__ import annotations
 
