@@ -25,5 +25,7 @@ PROGRAM_CELLS = Limit("rows times sensors in one covering program", 1_000_000_00
 CELLS = Limit("subregions", 1_000_000)
 RUNS = Limit("runs in a sweep", 1_000_000)
 INCLUDE_DEPTH = Limit("include depth", 32)
+EXTENDS_DEPTH = Limit("section inheritance depth", 100)
+VARIABLES = Limit("variables in a sweep", 100)
 VALUE_NESTING = Limit("value nesting", 32)
 MODULE_DEPTH = Limit("module nesting", 100)
