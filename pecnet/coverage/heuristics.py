@@ -1,11 +1,8 @@
 """Good covers found quickly, with no proof."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from pecnet.coverage.arrays import Bools
-from pecnet.coverage.program import CoveringProgram
 from pecnet.coverage.reduced import Reduced
 
 
@@ -33,20 +30,3 @@ def improved(reduced: Reduced, cover: Bools) -> tuple[Bools, float]:
         if reached[base, added] >= values[0] - reduced.noise:
             return cover, float(values[0])
         cover = bases[base] | (added < len(cover) and alone[added])
-
-
-def local_optimum(reduced: Reduced) -> Bools:
-    return improved(reduced, greedy_cover(reduced))[0]
-
-
-def period_by_period(program: CoveringProgram, choose: Callable[[Reduced], Bools]) -> Bools:
-    """A schedule in which each period takes the cover that ``choose`` finds among the sensors with budget left."""
-    reduced, left = Reduced.of(program), program.budget.copy()
-    schedule = np.zeros((program.periods, program.sensors), dtype=bool)
-    for period in range(program.staffed_periods):
-        able = np.flatnonzero(left)
-        chosen = able[choose(reduced if left.all() else reduced.restricted(able))]
-        chosen = chosen[: left.sum() - (program.staffed_periods - period - 1)]  # each later period needs a sensor
-        schedule[period, chosen] = True
-        left[chosen] -= 1
-    return schedule

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from pecnet.coverage.arrays import Bools, Floats
+from pecnet.coverage.arrays import Bools, Floats, Ints
 from pecnet.coverage.heuristics import improved
 from pecnet.coverage.reduced import Reduced
 
@@ -15,9 +15,15 @@ class Probe:
     """A good ``cover``, and what is known of any cover that is at least as good and has no idle sensor."""
 
     cover: Bools
+    value: float
     possible: Bools  # the sensors that it may hold
-    compatible: Bools  # sensors by sensors: the pairs that it may hold
     promise: Floats  # the best value seen in a cover with each sensor
+
+    def shortlist(self, most: int) -> Ints:
+        """The possible sensors or, if they are too many, the ``cover`` and the most promising others."""
+        possible = np.flatnonzero(self.possible)
+        rank = np.where(self.cover, -np.inf, self.promise)[possible]
+        return np.sort(possible[rank.argsort(kind="stable")[:most]])
 
 
 def probe(reduced: Reduced) -> Probe:
@@ -45,10 +51,10 @@ def probe(reduced: Reduced) -> Probe:
 
     # No cover with a pair beats the pair less all that its possible partners would each save.
     # Ruling a pair out takes partners from other pairs, so repeat.
-    value += reduced.noise
+    ceiling = value + reduced.noise
     while True:
-        hopeless = double - (saving * (compatible[first] & compatible[second])).sum(axis=1) > value
+        hopeless = double - (saving * (compatible[first] & compatible[second])).sum(axis=1) > ceiling
         if not hopeless.any():
-            return Probe(cover, compatible.any(axis=1) | (single <= value) | cover, compatible, promise)
+            return Probe(cover, value, compatible.any(axis=1) | (single <= ceiling) | cover, promise)
         compatible[first[hopeless], second[hopeless]] = compatible[second[hopeless], first[hopeless]] = False
         first, second, double, saving = first[~hopeless], second[~hopeless], double[~hopeless], saving[~hopeless]

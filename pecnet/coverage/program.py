@@ -92,6 +92,10 @@ class CoveringProgram:
             self, members=self.members[:, sensors], price=self.price[sensors], budget=self.budget[sensors]
         )
 
+    def one_period(self) -> "CoveringProgram":
+        """The same program for a single period."""
+        return self if self.periods == 1 else attrs.evolve(self, periods=1)
+
     def to_bytes(self) -> bytes:
         """A compact form that ``from_bytes`` reads back exactly; docs/solvers.md gives the layout."""
         vectors = [v[:1] if (v == v[:1]).all() else v for v in (self.under, self.over, self.price)]

@@ -51,11 +51,14 @@ class Reduced:
     def assess(self, covers: Bools) -> tuple[Floats, Floats]:
         """The value of each cover (a row of flags), and what adding each sensor to it would save.
 
-        A saving never grows as the cover does. Every exact shortcut in ``probing`` and ``covers`` rests on that.
+        A saving never grows as the cover does. Every exact shortcut in ``probing`` and ``schedules`` rests on that.
         """
-        step = max(1, 1_000_000 // max(1, len(self.weight)))
-        if len(covers) > step:  # in blocks, to bound memory
-            values, savings = zip(*(self.assess(covers[i : i + step]) for i in range(0, len(covers), step)), strict=True)
+        # Small blocks bound memory, and keep BLAS from starting threads that would fight the other runs.
+        step = max(16, 250_000 // max(1, self.members.size))
+        if len(covers) > step:
+            values, savings = zip(
+                *(self.assess(covers[i : i + step]) for i in range(0, len(covers), step)), strict=True
+            )
             return np.concatenate(values), np.concatenate(savings)
         chosen = covers.astype(float)
         lack = np.maximum(self.level - chosen @ self.reach, 0.0)
@@ -77,6 +80,13 @@ def equal_rows(members: Bools) -> tuple[Ints, Ints]:
     return first, group
 
 
+def merged(program: CoveringProgram) -> CoveringProgram:
+    """The same program with one weighted row for each group of equal rows."""
+    first, group = equal_rows(program.members)
+    under, over = np.bincount(group, program.under), np.bincount(group, program.over)
+    return attrs.evolve(program, members=program.members[first], under=under, over=over)
+
+
 def with_tie_break(program: CoveringProgram) -> CoveringProgram:
     """A program whose optima are those optima of the given one that have the fewest activations.
 
@@ -84,7 +94,7 @@ def with_tie_break(program: CoveringProgram) -> CoveringProgram:
     and a step costs more than all activations together. Weights with no common step (1 and pi) get a
     millionth of the smallest, so that objectives closer than that count as equal.
     """
-    weights = {*np.unique(np.concatenate([program.under, program.over])).tolist()} - {0.0}
+    weights = {*program.under.tolist(), *program.over.tolist()} - {0.0}
     prices = {abs(price) for price in program.price.tolist()} - {0.0}
     largest = max(weights | prices, default=1.0)
     finest = max(1e-6 * min(weights or prices, default=1.0), 1e-12 * largest)

@@ -1,0 +1,86 @@
+"""The interface of the solver slot, and the work that is the same for every back end."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from pecnet.coverage.arrays import Bools
+from pecnet.coverage.program import CoveringProgram
+from pecnet.coverage.reduced import with_tie_break
+from pecnet.coverage.schedules import period_by_period
+from pecnet.errors import InputError, RunError
+from pecnet.kernel import Module
+
+Status = Literal["optimal", "limit", "heuristic"]
+
+
+class TooLarge(RunError):
+    """A program that this back end cannot take."""
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """``active`` is periods by sensors, best period first. Times are seconds on the host."""
+
+    active: Bools
+    objective: float
+    status: Status
+    build_time: float
+    solve_time: float
+
+
+class Solver(Module):
+    """Solves covering programs. A back end overrides ``cover``, and ``schedule`` if it can plan several periods."""
+
+    _build_time = 0.0
+
+    def solve(self, program: CoveringProgram) -> Solution:
+        started, self._build_time = perf_counter(), 0.0
+        active = np.zeros((program.periods, program.sensors), dtype=bool)
+        status: Status = "optimal"
+        able = program.budget > 0
+        if able.any():
+            with self.building():
+                ranked = with_tie_break(program if able.all() else program.restricted(able))
+            cover, status = self.cover(ranked.one_period())
+            if program.periods == 1 or (ranked.budget[cover] == program.periods).all():
+                active[:, able] = cover
+            else:
+                active[:, able], status = self.schedule(ranked)
+                active[:] = sorted(active, key=lambda cover: (not cover.any(), ranked.objective(cover[able])))
+        objective = program.objective(active)
+        return Solution(active, objective, status, self._build_time, perf_counter() - started - self._build_time)
+
+    def cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
+        """A flag for each sensor of a one-period program, at least one of them set.
+
+        The program has a sensor, and its costs already make the fewest active win a tie.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must override `cover`")
+
+    def schedule(self, program: CoveringProgram) -> tuple[Bools, Status]:
+        """Periods by sensors, when the budgets forbid repeating the best cover. By default, a period at a time."""
+        return period_by_period(program, lambda single: self.cover(single)[0]), "heuristic"
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Time spent inside counts as building the model, and all other time as solving it."""
+        started = perf_counter()
+        yield
+        self._build_time += perf_counter() - started
+
+
+def optional_library(name: str, solver: Solver) -> Any:
+    """Import a package of the extra ``solvers``, or say how to install it."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise InputError(
+            f"{solver.path}: this solver needs the package {name}. Install it with `pip install {name}`, "
+            'or with `pip install ".[solvers]"` in a clone of pecnet'
+        ) from error
