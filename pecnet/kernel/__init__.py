@@ -1,0 +1,29 @@
+"""The simulation kernel: time, modules, gates, messages, parameters, signals and random streams."""
+
+from pecnet.kernel.clock import Timer
+from pecnet.kernel.declarations import gate, gates, on, param, signal, slot, slots, uses
+from pecnet.kernel.gates import Gate
+from pecnet.kernel.messages import Message, Packet
+from pecnet.kernel.module import Compound, Module
+from pecnet.kernel.signals import Signal, column
+from pecnet.kernel.simulation import Simulation
+
+__all__ = [
+    "Compound",
+    "Gate",
+    "Message",
+    "Module",
+    "Packet",
+    "Signal",
+    "Simulation",
+    "Timer",
+    "column",
+    "gate",
+    "gates",
+    "on",
+    "param",
+    "signal",
+    "slot",
+    "slots",
+    "uses",
+]

@@ -1,0 +1,167 @@
+"""Builds the tree of modules from declarations and settings, and checks it."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pecnet import limits
+from pecnet.errors import InputError
+from pecnet.kernel.declarations import SlotDeclaration
+from pecnet.kernel.gates import Gate, GateVector
+from pecnet.kernel.module import Compound, Module, Submodules
+from pecnet.kernel.parameters import REQUIRED, Parameter, show
+from pecnet.kernel.registry import find_type, suggestion
+from pecnet.kernel.settings import Setting
+from pecnet.kernel.signals import Signal
+from pecnet.kernel.values import Expression
+
+if TYPE_CHECKING:
+    from pecnet.kernel.simulation import Simulation
+
+Values = Mapping[str, object]
+
+
+class Builder:
+    def __init__(self, simulation: "Simulation", locate: Callable[[Path], Path]) -> None:
+        self._simulation = simulation
+        self._locate = locate
+        self._find = simulation.settings.find
+        self._types: dict[tuple[str, Path], type[Module]] = {}
+        self._constants: dict[tuple[Parameter, int], object] = {}  # by the id of the setting, which its module keeps
+        self._checked: set[type] = set()
+        self._depth = 0
+
+    def type_of(self, setting: Setting) -> type[Module]:
+        name = setting.value
+        if isinstance(name, Expression):
+            name = name.text if name.random else name.evaluate(np.random.default_rng)  # a constant draws nothing
+        if isinstance(name, type) and issubclass(name, Module):
+            return name
+        if not isinstance(name, str):
+            raise InputError(f"expected the name of a module type, not {show(name)}")
+        key = (name, setting.base)
+        if key not in self._types:
+            self._types[key] = find_type(name, lambda file: self._input_file(file, setting.base))
+        return self._types[key]
+
+    def create(self, kind: type[Module], parent: Compound | None, path: str, index: int, values: Values) -> Module:
+        anatomy = kind._anatomy
+        if kind not in self._checked:
+            _check_class(kind)
+            self._checked.add(kind)
+        for key in values:
+            head = key.partition(".")[0].partition("[")[0]
+            if not (key in anatomy.parameters or key == "typename" or head in anatomy.slots):
+                hint = suggestion(key, [*anatomy.parameters, *anatomy.slots])
+                raise InputError(f"{path} ({kind.__name__}) has no parameter {key}{hint}")
+        module = kind(self._simulation, parent, path, index)
+        for name, parameter in anatomy.parameters.items():
+            setattr(module, name, self._value(module, name, parameter, self._setting(path, name, values)))
+        for name, gate in anatomy.gates.items():
+            setattr(module, name, (GateVector if gate.vector else Gate)(module, name, gate))
+        for name, signal in anatomy.signals.items():
+            setattr(module, name, Signal(signal))
+        if isinstance(module, Compound):
+            self._depth += 1
+            limits.MODULE_DEPTH.check(self._depth, kind.__name__)
+            for name, slot in anatomy.slots.items():
+                fill = functools.partial(self._fill, module, name, slot, values)
+                setattr(module, name, Submodules(fill) if slot.vector else fill(0, {}))
+            module.wire()
+            self._depth -= 1
+        self._simulation.modules.append(module)
+        return module
+
+    def check(self) -> None:
+        """Resolve references and gate paths, then let each module check itself."""
+        for module in self._simulation.modules:
+            for name, used in module._anatomy.uses.items():
+                setattr(module, name, _nearest(module, name, used.interface))
+            for name, declared in module._anatomy.gates.items():
+                for gate in getattr(module, name) if declared.vector else (getattr(module, name),):
+                    gate._resolve()
+        for module in self._simulation.modules:
+            module.setup()
+
+    def _fill(
+        self, parent: Compound, name: str, slot: SlotDeclaration, inherited: Values, index: int, own: Values
+    ) -> Any:
+        name = f"{name}[{index}]" if slot.vector else name
+        path, prefix = f"{parent.path}.{name}", name + "."
+        values = {**own, **{key[len(prefix) :]: value for key, value in inherited.items() if key.startswith(prefix)}}
+        setting = self._setting(path, "typename", values)
+        try:
+            kind = self.type_of(setting or _default_type(slot))
+            if not issubclass(kind, slot.interface):
+                raise InputError(f"{kind.__name__} is not a {slot.interface.__name__}")
+            if inspect.isabstract(kind):
+                missing = ", ".join(sorted(getattr(kind, "__abstractmethods__", ())))
+                raise InputError(f"{kind.__name__} does not define {missing}")
+        except InputError as error:
+            source = f"{setting.where}: " if setting and setting.where else ""
+            raise InputError(f"{source}{path}.typename: {error}") from error
+        module = self.create(kind, parent, path, index, values)
+        if setting is not None:
+            module._settings["typename"] = setting
+        return module
+
+    def _setting(self, path: str, name: str, values: Values) -> Setting | None:
+        setting = self._find(path, name)
+        if name in values and not (setting and setting.overriding):
+            return Setting(values[name], where="")
+        return setting
+
+    def _value(self, module: Module, name: str, parameter: Parameter, setting: Setting | None) -> object:
+        if setting is not None:
+            module._settings[name] = setting
+        key = (parameter, id(setting))
+        if key in self._constants:
+            return self._constants[key]
+        if setting is None and parameter.default is REQUIRED:
+            module.reject(name, "needs a value")
+        try:
+            given = parameter.default_read if setting is None else parameter.read(setting.value)
+            value = parameter.convert(given, lambda: module.rng(name))
+        except InputError as error:
+            module.reject(name, str(error))
+        if isinstance(value, Path):
+            value = self._input_file(value, setting.base if setting else Path())
+        if (setting is None or setting.where) and not (isinstance(given, Expression) and given.random):
+            self._constants[key] = value
+        return value
+
+    def _input_file(self, file: Path, base: Path) -> Path:
+        file = base / file.expanduser()
+        self._simulation.input_files.add(file)
+        return self._locate(file)
+
+
+def _default_type(slot: SlotDeclaration) -> Setting:
+    return Setting(slot.default or slot.interface, where="")
+
+
+def _nearest(module: Module, name: str, interface: type) -> object:
+    around = module.parent
+    while around is not None:
+        found = getattr(around, name, None)
+        if found is not module and isinstance(found, interface):
+            return found
+        around = around.parent
+    raise InputError(f"{module.path} uses `{name}`, a {interface.__name__}, but no compound around it has one")
+
+
+def _check_class(kind: type[Module]) -> None:
+    anatomy = kind._anatomy
+    if anatomy.slots and not kind._is_compound:
+        raise InputError(f"{kind.__name__} has slots, so it must be a Compound")
+    for message, gate in anatomy.handlers:
+        if kind._is_compound:
+            raise InputError(f"{kind.__name__} is a Compound: only its submodules can handle {message.__name__}")
+        carried = [each for name, g in anatomy.gates.items() if gate in (name, None) for each in g.receives]
+        if not any(issubclass(message, each) or issubclass(each, message) for each in carried):
+            which = "none of its gates carries" if gate is None else f"it has no gate `{gate}` that carries"
+            raise InputError(f"{kind.__name__} handles {message.__name__}, but {which} that type")

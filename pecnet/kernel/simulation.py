@@ -1,0 +1,153 @@
+"""One run of one network."""
+
+import contextlib
+import functools
+import gc
+import inspect
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pecnet.errors import InputError, RunError
+from pecnet.kernel.builder import Builder
+from pecnet.kernel.clock import SECOND, Clock
+from pecnet.kernel.messages import Message
+from pecnet.kernel.module import Module
+from pecnet.kernel.resolved import resolved_parameters
+from pecnet.kernel.settings import NoSettings, Setting, Settings
+
+_KERNEL = Path(__file__).parent
+
+
+class Simulation:
+    """Builds a network and checks its wiring; ``run`` then runs it.
+
+    ``network`` is a module class or its typename. ``values`` sets parameters by their path below the network
+    (``"topology.count"``), and ``locate`` may redirect the input files that the settings name.
+    """
+
+    def __init__(
+        self,
+        network: type[Module] | str | Setting,
+        settings: Settings | None = None,
+        *,
+        values: Mapping[str, object] | None = None,
+        seed: int = 0,
+        repetition: int = 0,
+        locate: Callable[[Path], Path] = Path,
+    ) -> None:
+        if seed < 0 or repetition < 0:
+            raise InputError("the seed and the repetition cannot be negative")
+        self.settings = NoSettings() if settings is None else settings
+        self.seed = seed
+        self.repetition = repetition
+        #: Every module, each compound after its submodules.
+        self.modules: list[Module] = []
+        #: What modules kept with ``record``.
+        self.results: dict[str, float | str] = {}
+        self.input_files: set[Path] = set()
+        #: A module that lets the host's clock steer the run sets this to False.
+        self.repeatable = True
+        self._clock = Clock()
+        self._streams: dict[str, np.random.Generator] = {}
+        self._shared: dict[object, object] = {}
+        self._started = self._finished = False
+
+        builder = Builder(self, locate)
+        setting = network if isinstance(network, Setting) else Setting(network, where="")
+        try:
+            kind = builder.type_of(setting)
+        except InputError as error:
+            raise InputError(f"{setting.where}: {error}" if setting.where else str(error)) from error
+        try:
+            with _collector_paused():
+                self.network: Any = builder.create(kind, None, kind.__name__, 0, values or {})
+                builder.check()
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(_describe(error, "while the network was built")) from error
+
+    @property
+    def now(self) -> float:
+        """The simulated time in seconds."""
+        return self._clock.now / SECOND
+
+    @property
+    def events(self) -> int:
+        """How many events have run."""
+        return self._clock.events
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of the time and insertion number of every event so far, and of the results."""
+        return self._clock.fingerprint(repr(sorted(self.results.items())).encode())
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, str]:
+        return resolved_parameters(self.modules)
+
+    def advance(self, until: float | None = None) -> None:
+        """Run the events up to and including the time ``until``, or all of them, and leave the run open."""
+        if self._finished:
+            raise RunError("this simulation has ended; build a new one")
+        if until is not None and until < self.now:
+            raise InputError(f"cannot run until {until} s: it is {self.now} s already")
+        with self._reporting():
+            if not self._started:
+                self._started = True
+                for module in self.modules:
+                    module.start()
+            self._clock.advance(None if until is None else round(until * SECOND))
+
+    def run(self, until: float | None = None) -> None:
+        """``advance``, then let every module finish."""
+        self.advance(until)
+        self._finished = True
+        with self._reporting():
+            for module in self.modules:
+                module.finish()
+
+    def stop(self) -> None:
+        """End the run once the current event is over."""
+        self._clock.stop()
+
+    @contextlib.contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except RunError:
+            self._finished = True
+            raise
+        except Exception as error:
+            self._finished = True
+            raise RunError(_describe(error, f"at t = {self.now:.9f}".rstrip("0").rstrip(".") + " s")) from error
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A build makes no garbage, and the collector's passes over a growing network would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _describe(error: Exception, when: str) -> str:
+    """Read the module and the message off the traceback, so that the event loop need not keep track of them."""
+    path, message, place = "the network", None, ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        arguments = [frame.f_locals.get(name) for name in inspect.getargs(frame.f_code).args]
+        if arguments and isinstance(arguments[0], Module) and Path(frame.f_code.co_filename).parent != _KERNEL:
+            if arguments[0].path != path:
+                path, message = arguments[0].path, None
+            message = message or next((each for each in arguments if isinstance(each, Message)), None)
+            place = f" ({frame.f_code.co_filename}, line {line})"
+    handling = "" if message is None else f", handling {repr(message)[:200]}"
+    return f"{path} failed {when}{handling}: {type(error).__name__}: {error}{place}"
