@@ -1,0 +1,184 @@
+"""Listening to a simulation's signals, and writing what they emit as a trace. It knows nothing of sensors."""
+
+import contextlib
+import io
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from pecnet.errors import InputError, RunError
+from pecnet.kernel import Signal, Simulation
+from pecnet.kernel.values import Expression
+from pecnet.trace.format import FORMAT, FORMAT_VERSION, SIGNALS
+from pecnet.trace.reader import Trace
+from pecnet.trace.storage import Spool, new_file
+from pecnet.trace.table import Leaf, Table, leaves, unpacker
+from pecnet.trace.versions import versions
+
+
+class Recorder:
+    """Settles, from the configuration, what is to be recorded. It listens to nothing until ``run``."""
+
+    def __init__(self, sim: Simulation) -> None:
+        self._sim = sim
+        self._tables: dict[str, type] = {}
+        self._rows: list[tuple[str, Signal]] = []
+        self._series: list[tuple[str, str, Signal]] = []
+        switches: dict[tuple[str, str], bool] = {}
+        for module in sim.modules:
+            for name, signal in module.signals().items():
+                if signal.table and signal.row:
+                    self._declare(signal.table, signal.row, f"{module.path}.{name}")
+                    if not signal.switch or self._switched(module.path, signal.switch, switches):
+                        self._rows.append((signal.table, signal))
+                elif self._flag(f"{module.path}.{name}", "record"):
+                    self._series.append((name, module.path, signal))
+
+    def run(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        until: float | None = None,
+        about: Mapping[str, Any] | None = None,
+    ) -> Trace:
+        """Run the simulation, and write its trace to a new file, or to memory if ``path`` is None."""
+        if path is None:
+            tables = self._subscribe(Spool(None))
+            root = self._simulate(until, about)
+            with h5py.File(image := io.BytesIO(), "w") as file:
+                _write(file, root, tables)
+            return Trace(image.getvalue())
+        path = Path(path)
+        with _writing(path):
+            if os.path.lexists(path):
+                raise RunError(f"{path}: the file exists, and a trace is never overwritten")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            spool = Spool(path.parent)
+        with contextlib.closing(spool):
+            tables = self._subscribe(spool)
+            try:
+                root = self._simulate(until, about)
+            finally:
+                if spool.error:
+                    with _writing(path):
+                        raise spool.error
+            with _writing(path), new_file(path) as file:
+                _write(file, root, tables)
+        return Trace(path)
+
+    def _declare(self, table: str, row: type, owner: str) -> None:
+        if table == SIGNALS or not table.isidentifier():
+            raise InputError(f"{owner}: a table cannot be named {table!r}")
+        if self._tables.setdefault(table, row) is not row:
+            taken = self._tables[table].__name__
+            raise InputError(f"{owner}: the table {table!r} already holds {taken} rows; choose another name")
+
+    def _flag(self, path: str, name: str) -> bool | None:
+        setting = self._sim.settings.find(path, name)
+        if setting is None:
+            return None
+        value = setting.value
+        if isinstance(value, Expression) and not value.random:
+            value = value.evaluate(np.random.default_rng)
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{setting.where}: {name} must be true or false")
+        return bool(value)
+
+    def _switched(self, path: str, switch: str, known: dict[tuple[str, str], bool]) -> bool:
+        """The setting of the module or else of its nearest ancestor. All are asked, so that each key counts as used."""
+        if (path, switch) not in known:
+            parent = path.rpartition(".")[0]
+            inherited = bool(parent) and self._switched(parent, switch, known)
+            own = self._flag(path, switch)
+            known[path, switch] = inherited if own is None else own
+        return known[path, switch]
+
+    def _subscribe(self, spool: Spool) -> dict[str, Table]:
+        tables = {name: Table(list(leaves(row)), spool) for name, row in self._tables.items()}
+        listeners = {name: _row_listener(tables[name], row) for name, row in self._tables.items()}
+        for name, signal in self._rows:
+            signal.subscribe(listeners[name])
+        names: dict[tuple[str, str, type | None], str] = {}
+        for name, module, signal in self._series:
+            kind = (name, signal.unit, signal.row)
+            if kind not in names:  # Namesakes with another unit or row class cannot share a dataset.
+                namesakes = sum(other == name for other, _, _ in names)
+                names[kind] = f"{SIGNALS}/{name}" + (f"-{namesakes + 1}" if namesakes else "")
+                tables[names[kind]] = Table(_series_columns(signal), spool)
+            signal.subscribe(_series_listener(tables[names[kind]], signal.row, module, self._sim))
+        return tables
+
+    def _simulate(self, until: float | None, about: Mapping[str, Any] | None) -> dict[str, Any]:
+        """Run, and return the root attributes."""
+        sim = self._sim
+        sim.run(until)
+        documents = {"about": about or {}, "parameters": sim.parameters, "results": sim.results}
+        return {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "network": sim.network.path,
+            "fingerprint": sim.fingerprint,
+            "seed": sim.seed if sim.seed < 2**63 else str(sim.seed),
+            "repetition": sim.repetition,
+            "repeatable": sim.repeatable,
+            "event_count": sim.events,
+            "end_time": sim.now,
+            **({} if until is None else {"time_limit": until}),
+            **versions(),
+            **{name: json.dumps(dict(content), default=_plain) for name, content in documents.items()},
+        }
+
+
+def record(
+    sim: Simulation,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    until: float | None = None,
+    about: Mapping[str, Any] | None = None,
+) -> Trace:
+    """Run ``sim``, for at most ``until`` seconds, and write its trace to a new file, or to memory if there is no path.
+
+    ``about`` is stored with it: the ``scenario``, the ``config`` and the ``variables`` of a sweep.
+    """
+    return Recorder(sim).run(path, until=until, about=about)
+
+
+def _row_listener(table: Table, row: type) -> Callable[[Any], None]:
+    append, unpack = table.append, unpacker(row)
+    return lambda value: append(unpack(value))
+
+
+def _series_columns(signal: Signal) -> list[Leaf]:
+    values = [("value", object, signal.unit)] if signal.row is None else leaves(signal.row, "value/")
+    return [("time", float, "s"), ("module", str, ""), *values]
+
+
+def _series_listener(table: Table, row: type | None, module: str, sim: Simulation) -> Callable[[Any], None]:
+    append = table.append
+    if row is None:
+        return lambda value: append((sim.now, module, value))
+    unpack = unpacker(row)
+    return lambda value: append((sim.now, module, *unpack(value)))
+
+
+def _write(file: h5py.File, root: Mapping[str, Any], tables: Mapping[str, Table]) -> None:
+    file.attrs.update(root)
+    for name, table in tables.items():
+        table.write(file.create_group(name))
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"{path}: cannot write the trace: {(error.strerror or str(error)).lower()}") from None
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
