@@ -1,0 +1,9 @@
+"""Reading results: metrics, groups of repeated runs, tidy tables, comparison and export. See docs/analysis.md."""
+
+from pecnet.analysis.comparison import Comparison, compare
+from pecnet.analysis.grouping import Group
+from pecnet.analysis.metrics import lifetime
+from pecnet.analysis.results import Results, load
+from pecnet.analysis.statistics import mean_interval
+
+__all__ = ["Comparison", "Group", "Results", "compare", "lifetime", "load", "mean_interval"]

@@ -1,0 +1,188 @@
+"""The results of many runs: loading them, and every view of them."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from pecnet.analysis import grouping, metrics, rows
+from pecnet.analysis.export import export
+from pecnet.analysis.grouping import Group
+from pecnet.analysis.tables import LongTable
+from pecnet.errors import InputError, PecnetWarning
+from pecnet.trace import Trace
+from pecnet.trace.format import SUFFIX
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+Source = str | os.PathLike[str] | Trace
+Columns = Sequence[str] | None
+
+
+class Results:
+    """Some traces. It holds none of their data: each method reads what it needs.
+
+    A trace that turns out to be damaged is named in a warning and in ``skipped``, and the others are still read.
+    """
+
+    def __init__(self, traces: Iterable[Trace], skipped: Mapping[str, str] | None = None) -> None:
+        self.traces = tuple(traces)
+        self.skipped = dict(skipped or {})
+        """The message about each file that could not be read, by its path."""
+
+    def __len__(self) -> int:
+        return len(self.traces)
+
+    def __iter__(self) -> Iterator[Trace]:
+        return iter(self.traces)
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self)} run{'s' * (len(self) != 1)}>"
+
+    def each(self, read: Callable[[Trace], T]) -> Iterator[tuple[Trace, T]]:
+        """Each trace with what ``read`` makes of it, passing over those for which it raises ``InputError``."""
+        failures: list[tuple[Trace, InputError]] = []
+        for trace in self.traces:
+            try:
+                value = read(trace)
+            except InputError as error:
+                failures.append((trace, error))
+            else:
+                yield trace, value
+        if failures and len(failures) == len(self.traces):
+            raise _nothing_read([str(error) for _, error in failures])
+        for trace, failure in failures:
+            if str(trace) not in self.skipped:
+                self.skipped[str(trace)] = str(failure)
+                warnings.warn(f"skipped {failure}", PecnetWarning, stacklevel=3)
+
+    def groups(self) -> list[Group]:
+        """The runs in groups that differ in nothing but repetition and seed. A run stored twice is taken once."""
+        return grouping.group(self.each(grouping.conditions))
+
+    def summary(self, *, bound: bool = False, grid: float | None = None) -> list[dict[str, Any]]:
+        """The metrics of each run, as plain values.
+
+        ``bound`` adds the upper bound on each lifetime; ``grid`` adds the metrics on a grid of that step, in metres.
+        """
+        return list(self._summaries(bound, grid).values())
+
+    def runs(self, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
+        """A row for each run: its variables and its summary."""
+        return _frame(rows.run_rows(self._summaries(bound, grid), self._labels()))
+
+    def grouped(self, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
+        """A row for each group: the mean of each metric and, as ``<metric>_ci``, half its 95 % confidence interval."""
+        return _frame(rows.group_rows(self._grouped(bound, grid)))
+
+    def periods(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each period: coverage, ratios, connectivity and the five energy terms."""
+        return self.table("periods", columns)
+
+    def nodes(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each node: its name, position, battery and ranges."""
+        return self.table("nodes", columns)
+
+    def states(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each period and node: its status and residual energy at the period's end."""
+        return self.table("states", columns)
+
+    def solves(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each program that a leader solved."""
+        return self.table("solves", columns)
+
+    def packets(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each period and packet type."""
+        return self.table("packets", columns)
+
+    def events(self, columns: Columns = None) -> pd.DataFrame:
+        """A row for each status change, packet and note of the modules with ``record_events`` on."""
+        return self.table("events", columns)
+
+    def signal(self, name: str, columns: Columns = None) -> pd.DataFrame:
+        """A row for each value of a recorded signal, with its time and module."""
+        return self.table(f"signals/{name}", columns)
+
+    def table(self, name: str, columns: Columns = None) -> pd.DataFrame:
+        """Any table by name, from the runs that have it. Only ``columns`` are read, by default all."""
+        import pandas as pd
+
+        table = LongTable(self, self._labels(), name, [columns] if isinstance(columns, str) else columns)
+        parts = self.each(lambda trace: [pd.DataFrame(block) for block in table.blocks(trace)])
+        frames = [frame for _, part in parts for frame in part]
+        whole = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+        return whole.reindex(columns=table.columns)
+
+    def export(self, folder: str | os.PathLike[str], tables: Sequence[str] | None = None) -> list[Path]:
+        """Write tables, by default all, as CSV files in ``folder``, and return their paths."""
+        return export(self, self._labels(), Path(folder), tables)
+
+    def _summaries(self, bound: bool = False, grid: float | None = None) -> dict[Trace, dict[str, Any]]:
+        if not bound and grid is None:
+            return dict(self.each(metrics.summarise))
+        from pecnet.analysis.recount import Recount
+
+        return dict(self.each(Recount(bound, grid).summarise))
+
+    def _grouped(self, bound: bool = False, grid: float | None = None) -> list[tuple[Group, list[dict[str, Any]]]]:
+        summaries = self._summaries(bound, grid)
+        return [(group, [summaries[trace] for trace in group.traces]) for group in Results(summaries).groups()]
+
+    def _labels(self) -> rows.Labels:
+        return rows.labels(self.traces, self.groups())
+
+
+def load(*sources: Source | Iterable[Source]) -> Results:
+    """Open trace files, and the ``.h5`` files in and below folders.
+
+    A file that cannot be read is named in a warning and in ``skipped``. If none can, that is an ``InputError``.
+    """
+    found: dict[object, Trace] = {}
+    skipped: dict[str, str] = {}
+    for source in (one for item in sources for one in ([item] if isinstance(item, Source) else item)):
+        if isinstance(source, Trace):
+            found.setdefault(source, source)
+            continue
+        paths = _files(Path(source), skipped)
+        if not paths:
+            skipped.setdefault(str(source), f"{source}: the folder holds no traces (*{SUFFIX})")
+        for path in paths:
+            try:
+                found.setdefault(os.path.realpath(path), Trace(path))
+            except InputError as error:
+                skipped[str(path)] = str(error)
+    if not found:
+        raise _nothing_read(list(skipped.values()))
+    for message in skipped.values():
+        warnings.warn(f"skipped {message}", PecnetWarning, stacklevel=2)
+    return Results(found.values(), skipped)
+
+
+def _files(path: Path, skipped: dict[str, str]) -> list[Path]:
+    if not os.path.isdir(path):
+        return [path]
+
+    def unreadable(error: OSError) -> None:
+        skipped[error.filename] = f"{error.filename}: {(error.strerror or 'cannot be read').lower()}"
+
+    files = []
+    for folder, folders, names in os.walk(path, onerror=unreadable):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        files += [Path(folder, name) for name in names if name.lower().endswith(SUFFIX) and not name.startswith(".")]
+    return sorted(files, key=lambda file: (grouping.natural_order(str(file)), file))
+
+
+def _nothing_read(messages: Sequence[str]) -> InputError:
+    more = [f"and {len(messages) - 10} more"] if len(messages) > 10 else []
+    return InputError("\n".join([*messages[:10], *more]) or "no traces were given")
+
+
+def _frame(records: list[dict[str, Any]]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(records)

@@ -1,0 +1,92 @@
+"""Runs and groups as flat rows, in which a user's variable or result never takes another column's name."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from pecnet.analysis.grouping import Group
+from pecnet.analysis.statistics import estimates, free_name
+from pecnet.trace import Trace
+
+Row = dict[str, Any]
+Labels = Mapping[Trace, Row]
+
+_OWN = ("run", "repetition")
+
+
+def labels(traces: Sequence[Trace], groups: Sequence[Group]) -> Labels:
+    """What leads each row of a run: its place among ``traces``, its group's variables, and its repetition."""
+    variables = {
+        trace: {free_name(name, _OWN, "variable"): value for name, value in values.items()}
+        for group, values in zip(groups, _typed(groups), strict=True)
+        for trace in (*group.traces, *group.copies)
+    }
+    return {
+        trace: {"run": number, **variables[trace], "repetition": trace.attrs["repetition"]}
+        for number, trace in enumerate(traces)
+        if trace in variables
+    }
+
+
+def label_name(label: str, columns: Collection[str]) -> str:
+    """The name of a label beside a table's own ``columns``."""
+    return free_name(label, columns, "run" if label in _OWN else "variable")
+
+
+def run_rows(summaries: Mapping[Trace, Row], labels: Labels) -> list[Row]:
+    own = {trace: _flat(summary) for trace, summary in summaries.items()}
+    return _joined([labels[trace] for trace in own], list(own.values()))
+
+
+def group_rows(groups: Sequence[tuple[Group, Sequence[Row]]]) -> list[Row]:
+    own = []
+    for group, summaries in groups:
+        row: Row = {"group": group.label, **{key: summaries[0][key] for key in ("config", "protocol")}}
+        row["runs"] = len(summaries)
+        row["cut_short"] = " ".join(dict.fromkeys(key for summary in summaries for key in summary["cut_short"]))
+        means = estimates(summaries)
+        for name, (mean, margin) in means.items():
+            row |= {name: mean, free_name(f"{name}_ci", means, "interval"): margin}
+        own.append(row)
+    return _joined(_typed([group for group, _ in groups]), own)
+
+
+def _flat(summary: Row) -> Row:
+    row = {key: value for key, value in summary.items() if key not in ("variables", "results")}
+    row["cut_short"] = " ".join(row["cut_short"])
+    for name, value in summary["results"].items():
+        if name not in ("protocol", "end") or row.get(name) != value:
+            row[free_name(name, {*summary, *row, "run"}, "result")] = value
+    return row
+
+
+def _joined(leads: Sequence[Row], own: Sequence[Row]) -> list[Row]:
+    """Rows with the same columns, labels first. A label that only repeats the column of its name takes its place."""
+    pairs = list(zip(leads, own, strict=True))
+    columns = dict.fromkeys(name for row in own for name in row)
+    names = {
+        label: label
+        if all(lead[label] == row.get(label) for lead, row in pairs if label in lead)
+        else label_name(label, columns)
+        for label in dict.fromkeys(label for lead in leads for label in lead)
+    }
+    blank = dict.fromkeys([*names.values(), *columns])
+    return [blank | {names[label]: value for label, value in lead.items()} | row for lead, row in pairs]
+
+
+def _typed(groups: Sequence[Group]) -> list[Row]:
+    """Each group's variables, as numbers where all the values of a variable are plain numbers."""
+    rows: list[Row] = [dict(group.variables) for group in groups]
+    for name in {name for row in rows for name in row}:
+        texts = {row[name] for row in rows if name in row}
+        for kind in (int, float):
+            try:
+                numbers = {text: kind(text) for text in texts}
+            except ValueError:
+                continue
+            if len(set(numbers.values())) == len(texts) and all(map(math.isfinite, numbers.values())):
+                for row in rows:
+                    if name in row:
+                        row[name] = numbers[row[name]]
+            break
+    return rows

@@ -1,0 +1,54 @@
+"""Means over repetitions, with their confidence intervals."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pecnet.analysis.metrics import SETTING
+
+_IDENTITY = frozenset(
+    {"file", "scenario", "config", "variables", "network", "seed", "repetition", "fingerprint", "repeatable"}
+    | {"protocol", "end", "cut_short", "results"}
+)
+
+
+def mean_interval(values: Iterable[float | None]) -> tuple[float, float]:
+    """The mean, and the half-width of its Student-t 95 % interval.
+
+    None and NaN are left out. The mean of no value, and the half-width of one, are NaN.
+    """
+    sample = np.array(list(values), float)
+    sample = sample[~np.isnan(sample)]
+    if len(sample) < 2:
+        return (float(sample[0]) if len(sample) else math.nan), math.nan
+    from scipy.special import stdtrit  # Slow to import, and a single run has no use for it.
+
+    margin = stdtrit(len(sample) - 1, 0.975) * sample.std(ddof=1) / math.sqrt(len(sample))
+    return float(sample.mean()), float(margin)
+
+
+def measures(summary: Mapping[str, Any]) -> dict[str, float | None]:
+    """The numbers of a run's summary that can be averaged, those that its modules recorded included."""
+    sensing = summary["periods"] is not None
+    found = {key: value for key, value in summary.items() if sensing and key not in _IDENTITY}
+    for name, value in summary["results"].items():
+        if isinstance(value, int | float | None) and not (sensing and name in SETTING):
+            found[free_name(name, {*summary, *found, "run", "runs", "group"}, "result")] = value
+    return found
+
+
+def estimates(summaries: Sequence[Mapping[str, Any]]) -> dict[str, tuple[float, float]]:
+    """The mean and half-width of each measure of some runs."""
+    rows = [measures(summary) for summary in summaries]
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: mean_interval(row.get(name) for row in rows) for name in names}
+
+
+def free_name(name: str, taken: Iterable[str], prefix: str) -> str:
+    """A user's name for a column, with a prefix if another column has it."""
+    taken = set(taken)
+    while name in taken:
+        name = f"{prefix}_{name}"
+    return name
