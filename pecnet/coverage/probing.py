@@ -7,7 +7,7 @@ from pecnet.coverage.arrays import Bools, Floats, Ints
 from pecnet.coverage.heuristics import improved
 from pecnet.coverage.reduced import Reduced
 
-_MOST_WORK = 2_000_000_000  # multiplications spent on pairs
+_MOST_WORK = 500_000_000  # multiplications spent on pairs
 
 
 @attrs.frozen(eq=False)
@@ -20,8 +20,10 @@ class Probe:
     promise: Floats  # the best value seen in a cover with each sensor
 
     def shortlist(self, most: int) -> Ints:
-        """The possible sensors or, if they are too many, the ``cover`` and the most promising others."""
+        """The possible sensors. Past ``most`` no proof can follow, so half that many do: the most promising."""
         possible = np.flatnonzero(self.possible)
+        if len(possible) <= most:
+            return possible
         rank = np.where(self.cover, -np.inf, self.promise)[possible]
         return np.sort(possible[rank.argsort(kind="stable")[:most]])
 

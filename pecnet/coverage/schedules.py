@@ -10,6 +10,8 @@ from pecnet.coverage.heuristics import greedy_cover, improved
 from pecnet.coverage.program import CoveringProgram
 from pecnet.coverage.reduced import Reduced, equal_rows
 
+_MOST_WORK = 2_000_000_000  # multiplications spent on listing covers
+
 
 def period_by_period(program: CoveringProgram, choose: Callable[[CoveringProgram], Bools]) -> Bools:
     """A schedule in which each period takes the cover that ``choose`` finds among the sensors with budget left."""
@@ -45,8 +47,9 @@ class Candidates:
 
 
 def candidates(program: CoveringProgram, most: int) -> Candidates | None:
-    """None if more than ``most`` covers would have to be looked at."""
+    """None if more than ``most`` covers would have to be looked at; of a very large program, fewer."""
     reduced = Reduced.of(program)
+    most = min(most, _MOST_WORK // max(1, reduced.members.size))
     sensors = np.arange(program.sensors)
     alone = np.eye(program.sensors, dtype=bool)
     layer, last, layers, layer_values = alone, sensors, [], []

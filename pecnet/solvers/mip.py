@@ -10,13 +10,14 @@ from pecnet.coverage.schedules import local_schedule, period_by_period
 from pecnet.kernel import param
 from pecnet.solvers.solver import Solver, Status
 
+MAX_SENSORS = "Sensors in one exact search; past the limit, only the most promising are searched"
 MAX_NODES = "Search nodes in one solve; at the limit the best cover found is kept"
 
 
 class MipSolver(Solver):
     """A back end that hands programs to a branch-and-bound library, in ``optimise``."""
 
-    max_sensors: int = param(40, "Sensors in one search; of a larger program, the most promising are searched", min=1)
+    max_sensors: int = param(40, MAX_SENSORS, min=1)
 
     def optimise(self, program: CoveringProgram) -> tuple[Bools | None, bool]:
         """The best schedule found, if any, and whether it is proven optimal."""

@@ -12,17 +12,21 @@ from pecnet.coverage.printed import Printed, active_in
 from pecnet.coverage.probing import probe
 from pecnet.coverage.program import CoveringProgram
 from pecnet.coverage.reduced import Reduced
-from pecnet.coverage.schedules import Candidates, candidates, local_schedule, schedule_of
+from pecnet.coverage.schedules import Candidates, candidates, schedule_of
 from pecnet.kernel import param
-from pecnet.solvers.mip import MAX_NODES, MipSolver
+from pecnet.solvers.mip import MAX_NODES, MAX_SENSORS, MipSolver
 from pecnet.solvers.solver import Status
 
+# Over several periods, a choice among whole covers has by far the tightest bound. Where covers are too many
+# to list, the reduced program is copied for each period, and if that is too large, local search decides.
 _MOST_CANDIDATES = 50_000
+_MOST_NONZEROS = 100_000
 
 
 class Scip(MipSolver):
     """SCIP on the reduced program, after presolving in numpy. Exact, and the fastest for most programs."""
 
+    max_sensors: int = param(80, MAX_SENSORS, min=1)
     max_nodes: int = param(500, MAX_NODES, min=1)
 
     def setup(self) -> None:
@@ -49,9 +53,14 @@ class Scip(MipSolver):
             with self.building():
                 repeats = _load_candidates(self._model, program, choice)
             values, proven = _run(self._model, repeats, self.max_nodes)
-            return values and schedule_of(program, choice.covers.repeat(np.rint(values).astype(int), axis=0)), proven
+            if values is None:
+                return None, False
+            return schedule_of(program, choice.covers.repeat(np.rint(values).astype(int), axis=0)), proven
+        reduced = Reduced.of(program)
+        if program.periods * reduced.members.sum() > _MOST_NONZEROS:
+            return None, False
         with self.building():
-            x = _load_reduced(self._model, Reduced.of(program), program.periods, program.staffed_periods)
+            x = _load_reduced(self._model, reduced, program.periods, program.staffed_periods)
             for copies, budget in zip(zip(*x, strict=True), program.budget.tolist(), strict=True):
                 self._model.addCons(_sum(copies) <= budget)
         values, proven = _run(self._model, [variable for period in x for variable in period], self.max_nodes)
