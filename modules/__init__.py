@@ -1,0 +1,53 @@
+"""The sensor-network model: the parts of a node, the channel, the monitor and the coverage protocols."""
+
+from .battery import Battery, EnergyStore, Term
+from .channel import Channel, RadioChannel
+from .failures import Failures
+from .frames import Frame, Send
+from .mcu import Mcu
+from .monitor import CoverageMonitor
+from .network import SensorNetwork
+from .node import SensorNode
+from .place import Place
+from .power import PowerManager, Status
+from .protocols.base import CoverageProtocol, Info
+from .protocols.desk import DESK
+from .protocols.dilco import DiLCO
+from .protocols.gaf import GAF
+from .protocols.leader import LeaderProtocol, Subregion
+from .protocols.peco import PeCO
+from .radio import Radio, Transceiver
+from .routing import FewestHops, Flooding, Routing
+from .sensor import SensingUnit
+
+__all__ = [
+    "DESK",
+    "GAF",
+    "Battery",
+    "Channel",
+    "CoverageMonitor",
+    "CoverageProtocol",
+    "DiLCO",
+    "EnergyStore",
+    "Failures",
+    "FewestHops",
+    "Flooding",
+    "Frame",
+    "Info",
+    "LeaderProtocol",
+    "Mcu",
+    "PeCO",
+    "Place",
+    "PowerManager",
+    "Radio",
+    "RadioChannel",
+    "Routing",
+    "Send",
+    "SensingUnit",
+    "SensorNetwork",
+    "SensorNode",
+    "Status",
+    "Subregion",
+    "Term",
+    "Transceiver",
+]

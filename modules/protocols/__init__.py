@@ -1,0 +1,1 @@
+"""Coverage protocols: who stays awake in each period."""

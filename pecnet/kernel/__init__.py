@@ -2,11 +2,11 @@
 
 from pecnet.kernel.clock import Timer
 from pecnet.kernel.declarations import gate, gates, on, param, signal, slot, slots, uses
-from pecnet.kernel.gates import Gate
 from pecnet.kernel.messages import Message, Packet
 from pecnet.kernel.module import Compound, Module
 from pecnet.kernel.signals import Signal, column
 from pecnet.kernel.simulation import Simulation
+from pecnet.kernel.wiring import Gate
 
 __all__ = [
     "Compound",

@@ -11,13 +11,13 @@ import numpy as np
 from pecnet import limits
 from pecnet.errors import InputError
 from pecnet.kernel.declarations import SlotDeclaration
-from pecnet.kernel.gates import Gate, GateVector
 from pecnet.kernel.module import Compound, Module, Submodules
 from pecnet.kernel.parameters import REQUIRED, Parameter, show
 from pecnet.kernel.registry import find_type, suggestion
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
 from pecnet.kernel.values import Expression
+from pecnet.kernel.wiring import Gate, GateVector
 
 if TYPE_CHECKING:
     from pecnet.kernel.simulation import Simulation

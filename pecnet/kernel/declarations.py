@@ -10,11 +10,11 @@ from pecnet.kernel.messages import Message
 from pecnet.kernel.parameters import REQUIRED, Parameter
 
 if TYPE_CHECKING:
-    from pecnet.kernel.gates import Gate, GateVector
     from pecnet.kernel.module import Submodules
     from pecnet.kernel.signals import Signal
+    from pecnet.kernel.wiring import Gate, GateVector
 
-T = TypeVar("T")
+T = TypeVar("T")  # an interface is typed Callable[..., T], since type[T] would exclude abstract classes
 Handler = TypeVar("Handler", bound=Callable[..., object])
 MessageTypes = tuple[type[Message], ...]
 
@@ -87,14 +87,14 @@ def gates(*carries: type[Message], sends: MessageTypes = (), receives: MessageTy
     return cast("GateVector", attrs.evolve(single, vector=True))
 
 
-def slot(interface: type[T], default: str | type | None = None) -> T:
+def slot(interface: Callable[..., T], default: str | type | None = None) -> T:
     """A submodule of the type that ``<its path>.typename`` names, else ``default``, else ``interface`` itself."""
-    return cast(T, SlotDeclaration(interface, default, vector=False))
+    return cast(T, SlotDeclaration(cast(type, interface), default, vector=False))
 
 
-def slots(interface: type[T], default: str | type | None = None) -> "Submodules[T]":
+def slots(interface: Callable[..., T], default: str | type | None = None) -> "Submodules[T]":
     """A list of such submodules, which grows by ``add()`` in ``wire``."""
-    return cast("Submodules[T]", SlotDeclaration(interface, default, vector=True))
+    return cast("Submodules[T]", SlotDeclaration(cast(type, interface), default, vector=True))
 
 
 def signal(
@@ -110,12 +110,12 @@ def signal(
     return cast("Signal", SignalDeclaration(doc, unit, row, table, switch))
 
 
-def uses(interface: type[T]) -> T:
+def uses(interface: Callable[..., T]) -> T:
     """A reference to the attribute of the same name in the nearest compound around this module that has one.
 
     It is how the parts of one device reach each other with no message, as a radio does its battery.
     """
-    return cast(T, UsesDeclaration(interface))
+    return cast(T, UsesDeclaration(cast(type, interface)))
 
 
 def on(*messages: type[Message], gate: str | None = None) -> Callable[[Handler], Handler]:

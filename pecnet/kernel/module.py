@@ -11,9 +11,9 @@ import numpy as np
 from pecnet.errors import InputError
 from pecnet.kernel.clock import SECOND, Timer
 from pecnet.kernel.declarations import Anatomy
-from pecnet.kernel.gates import Gate
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
+from pecnet.kernel.wiring import Gate
 
 if TYPE_CHECKING:
     from pecnet.kernel.simulation import Simulation

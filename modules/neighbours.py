@@ -1,0 +1,85 @@
+"""The channel's neighbour table: who is linked, who is live, and the routes that follow."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+
+import networkx as nx
+
+from .frames import Route
+
+
+class NeighbourTable:
+    """Kept up to date at no cost to the nodes, as if neighbour discovery were free."""
+
+    def __init__(self, graph: "nx.Graph[int]") -> None:
+        self.links = dict(graph.adjacency())
+        self.live = [True] * len(graph)
+        self._live_neighbours = [len(self.links[address]) for address in range(len(graph))]
+        self._members: dict[Hashable, set[int]] = defaultdict(set)
+        self._groups_of: dict[int, list[Hashable]] = defaultdict(list)
+        self._routes: dict[Hashable, _GroupRoutes] = {}
+
+    def join(self, address: int, group: Hashable) -> None:
+        if address not in self._members[group]:
+            self._members[group].add(address)
+            self._groups_of[address].append(group)
+            self._routes.pop(group, None)
+
+    def members(self, group: Hashable) -> set[int]:
+        return self._members[group]
+
+    def set_live(self, address: int, live: bool) -> None:
+        if live != self.live[address]:
+            self.live[address] = live
+            for neighbour in self.links[address]:
+                self._live_neighbours[neighbour] += 1 if live else -1
+            for group in self._groups_of[address]:
+                self._routes.pop(group, None)
+
+    def live_neighbours(self, address: int) -> int:
+        return self._live_neighbours[address]
+
+    def route(self, group: Hashable, origin: int, to: int | None) -> Route:
+        """A fewest-hop tree over the group's live members, or the path to one of them; empty if there is none."""
+        routes = self._routes.get(group)
+        if routes is None:
+            live = sorted(member for member in self._members[group] if self.live[member])
+            routes = self._routes[group] = _GroupRoutes(live, self.links)
+        route = routes.known.get((origin, to))
+        if route is None:
+            route = routes.known[origin, to] = routes.tree(origin) if to is None else routes.path(origin, to)
+        return route
+
+
+class _GroupRoutes:
+    def __init__(self, members: list[int], links: Mapping[int, Iterable[int]]) -> None:
+        inside = set(members)
+        self.known: dict[tuple[int, int | None], Route] = {}
+        self._graph: nx.Graph[int] = nx.empty_graph(members)
+        self._links = {member: sorted(inside.intersection(links[member])) for member in members}
+        self._parents: dict[int, dict[int, int]] = {}
+
+    def tree(self, root: int) -> Route:
+        children = defaultdict(list)
+        for child, parent in self._parents_towards(root).items():
+            children[parent].append(child)
+        return {parent: tuple(each) for parent, each in children.items()}
+
+    def path(self, origin: int, to: int) -> Route:
+        # From the tree of the higher address: a reply then retraces the request, and a base station needs one tree.
+        hops, root = [min(origin, to)], max(origin, to)
+        parents = self._parents_towards(root)
+        if hops[0] not in parents:
+            return {}
+        while hops[-1] != root:
+            hops.append(parents[hops[-1]])
+        if root == origin:
+            hops.reverse()
+        return {here: (there,) for here, there in itertools.pairwise(hops)}
+
+    def _parents_towards(self, root: int) -> dict[int, int]:
+        if root not in self._parents:
+            edges = nx.generic_bfs_edges(self._graph, root, self._links.__getitem__) if root in self._links else ()
+            self._parents[root] = {child: parent for parent, child in edges}
+        return self._parents[root]

@@ -1,0 +1,183 @@
+"""The framework that PeCO and DiLCO share: Algorithm 1 of the paper, with the decision left open."""
+
+import warnings
+from abc import abstractmethod
+from collections.abc import Iterable
+from operator import attrgetter
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from pecnet.coverage.field import Field
+from pecnet.coverage.program import CoveringProgram
+from pecnet.errors import PecnetWarning
+from pecnet.kernel import Packet, Timer, on, param
+
+from ..power import Status
+from .base import Info
+from .solving import SolvingProtocol
+
+#: For each planned period, the addresses that stay active.
+Plan = list[set[int]]
+
+_RANK = attrgetter("neighbours", "residual_energy", "sender")
+
+
+@attrs.frozen
+class ActiveSleep(Packet):
+    """The leader tells one node whether it is active, for each planned period."""
+
+    active: tuple[bool, ...]
+    bits: int
+
+
+@attrs.frozen
+class Subregion:
+    """What a leader has heard."""
+
+    area: Field
+    #: This period's INFO packets, the leader's own included, by address.
+    members: tuple[Info, ...]
+    #: The last INFO of each node that was heard before but not in this period.
+    departed: tuple[Info, ...]
+
+    @property
+    def positions(self) -> NDArray[np.float64]:
+        """Of the members, then the departed."""
+        return np.array([(info.x, info.y) for info in self.members + self.departed])
+
+    @property
+    def radii(self) -> NDArray[np.float64]:
+        """Of the members, then the departed."""
+        return np.array([info.sensing_range for info in self.members + self.departed])
+
+
+class LeaderProtocol(SolvingProtocol):
+    """In each subregion the nodes exchange INFO and elect a leader, whose ``decide`` says who stays active."""
+
+    reuse_cover: bool = param(False, "Keep the last cover while the leader and the live members are the same")
+    decision_timeout: float | None = param(
+        None, "How long nodes wait for the leader; by default half the period", unit="s", above=0
+    )
+    active_sleep_size: int = param("16b", "Size of an ActiveSleep packet", min=1)
+
+    @abstractmethod
+    def decide(self, subregion: Subregion) -> Iterable[int]:
+        """The addresses of the members that stay active."""
+
+    def plan(self, subregion: Subregion) -> Plan:
+        """The covers of all the periods up to the next exchange."""
+        return [set(self.decide(subregion))]
+
+    def solve(self, program: CoveringProgram, subregion: Subregion) -> Plan:
+        """Solve a program whose sensors are the members. The leader pays for it once ``decide`` returns."""
+        covers = self._solve(program).active
+        return [{subregion.members[k].sender for k in np.flatnonzero(cover).tolist()} for cover in covers]
+
+    def circumstances(self, heard: dict[int, Info]) -> object:
+        """What must be unchanged, besides the leader, for the last cover to be reused."""
+        return set(heard)
+
+    def setup(self) -> None:
+        super().setup()
+        self.timeout = self.decision_timeout or self.place.period / 2
+        if self.timeout + 2 * self.exchange_time > self.place.period:
+            self.reject("decision_timeout", f"must leave time for sensing in a period of {self.place.period:g}s")
+        self.routing.join(self.place.subregion)
+        #: One exchange plans this many periods.
+        self.cycle = 1
+        self._heard: dict[int, Info] = {}
+        self._known: dict[int, Info] = {}
+        self._waiting: Timer | None = None
+        self._deadline = 0.0
+        self._last_decision: tuple[object, Plan] = (None, [])
+        self._orders: tuple[bool, ...] = (True,)  # a node that was never told anything goes ACTIVE
+        self._orders_from = -1
+
+    def begin_period(self) -> None:
+        if self.period_number % self.cycle:
+            self._obey()
+            return
+        self.power.enter(Status.COMMUNICATION)
+        info = self.info()
+        self._heard, self._waiting = {self.address: info}, None
+        self.send(info, group=self.place.subregion)
+        self.after(self.exchange_time, self._elect)
+
+    @on(Info)
+    def _hear(self, info: Info) -> None:
+        self._heard[info.sender] = info
+
+    def _elect(self) -> None:
+        self._known.update(self._heard)
+        leader = max(self._heard.values(), key=_RANK).sender
+        self.note("elected a leader", leader)
+        if leader == self.address:
+            self.is_leader, self._deadline = True, self.now + self.timeout
+            self.lead()
+        else:
+            self.power.enter(Status.LISTENING)
+            self._waiting = self.after(self.timeout, self._keep_last_state)
+
+    def lead(self) -> None:
+        """Decide, or reuse the last cover, and tell the members."""
+        circumstances = self.circumstances(self._heard)
+        if self.reuse_cover and self._last_decision[0] == (self.period_number - self.cycle, circumstances):
+            self.note("reuses the last cover")
+            self._announce(self._last_decision[1])
+            return
+        time_left = self._deadline - self.now
+        plan, seconds = self._priced(lambda: self.plan(self._subregion()), len(self._heard), time_left)
+        if strangers := set().union(*plan) - set(self._heard):
+            raise ValueError(f"decide() must return addresses of members (`info.sender`), not {strangers.pop()!r}")
+        if seconds >= time_left:
+            warnings.warn(
+                "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
+                "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)",
+                PecnetWarning,
+                stacklevel=1,
+            )
+            self.compute(max(0.0, time_left), self._keep_last_state)
+        else:
+            self.compute(seconds, self._announce, plan)
+
+    def _subregion(self) -> Subregion:
+        known = sorted(self._known.items())
+        return Subregion(
+            self.place.subregions.cell(self.place.subregion),
+            members=tuple(info for address, info in known if address in self._heard),
+            departed=tuple(info for address, info in known if address not in self._heard),
+        )
+
+    def _announce(self, plan: Plan) -> None:
+        self._last_decision = ((self.period_number, self.circumstances(self._heard)), plan)
+        self.power.enter(Status.COMMUNICATION)
+        bits = self.active_sleep_size + len(plan) - 1
+        for member in sorted(self._heard):
+            if member != self.address:
+                orders = ActiveSleep(tuple([member in cover for cover in plan]), bits)
+                self.send(orders, member, group=self.place.subregion)
+        self._accept(tuple(self.address in cover for cover in plan))
+
+    @on(ActiveSleep)
+    def _take_orders(self, packet: ActiveSleep) -> None:
+        if self._waiting is not None:
+            self.cancel(self._waiting)
+            self._waiting = None
+            self.power.enter(Status.COMMUNICATION)
+            self._accept(packet.active)
+
+    def _accept(self, orders: tuple[bool, ...]) -> None:
+        self._orders, self._orders_from = orders, self.period_number
+        self.after(self.exchange_time, self._obey)  # meanwhile it relays the other members' orders
+
+    def _keep_last_state(self) -> None:
+        self._waiting = None
+        self._obey()
+
+    def _obey(self) -> None:
+        step = self.period_number - self._orders_from
+        fresh = self._orders_from >= 0 and step < len(self._orders)
+        status = Status.ACTIVE if self._orders[step if fresh else -1] else Status.SLEEP
+        self.power.enter(status, "the leader's decision" if fresh else "no decision in time")
