@@ -65,4 +65,5 @@ class CoverageGrid:
 def _ranges(first: Ints, past: Ints) -> Ints:
     """All of ``range(first[i], past[i])``, end to end."""
     lengths = past - first
-    return np.arange(int(lengths.sum())) + np.repeat(past - lengths.cumsum(), lengths)
+    ranges: Ints = np.arange(int(lengths.sum())) + np.repeat(past - lengths.cumsum(), lengths)
+    return ranges

@@ -50,7 +50,7 @@ class CoveringProgram:
             raise ValueError(f"level and periods must be whole numbers from 1, not {level} and {periods}")
         rows, sensors = members.shape
         budget = np.maximum(_each("budget", periods if budget is None else np.minimum(budget, periods), sensors), 0)
-        self.__attrs_init__(  # type: ignore[attr-defined]
+        self.__attrs_init__(
             members,
             _each("under", under, rows, least=0.0),
             _each("over", over, rows, least=0.0),

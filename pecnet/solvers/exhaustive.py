@@ -31,7 +31,7 @@ class Exhaustive(Solver):
         best = 1 + int(_values_of_all_sets(reduced)[1:].argmin())
         return (best >> np.arange(program.sensors)) % 2 == 1, "optimal"
 
-    def schedule(self, program: CoveringProgram) -> tuple[Bools, Status]:
+    def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         too_large = TooLarge(
             f"Exhaustive cannot try all schedules of {program.sensors} sensors over {program.periods} periods. "
             "Use the solver SCIP"

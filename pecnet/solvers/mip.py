@@ -35,7 +35,7 @@ class MipSolver(Solver):
             return cover, status
         return min(cover, found.cover, key=program.objective), "limit"
 
-    def schedule(self, program: CoveringProgram) -> tuple[Bools, Status]:
+    def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         if program.sensors <= self.max_sensors:
             return self._search(program)
         return period_by_period(program, lambda single: self.cover(single)[0]), "limit"

@@ -39,13 +39,15 @@ class Scip(MipSolver):
         searched = found.shortlist(self.max_sensors)
         with self.building():
             x = _load_reduced(self._model, reduced.restricted(searched), 1, 1)[0]
-            self._model.setObjlimit(found.value + 0.5 + reduced.noise)  # an activation costs at least 1
+            self._model.setObjlimit(found.value + 1 + 1e-5 * abs(found.value))  # slack for SCIP's tolerances
         values, proven = _run(self._model, x, self.max_nodes)
         if values is None:
             return found.cover, "limit"
         cover = np.zeros(program.sensors, dtype=bool)
         cover[searched] = np.array(values) > 0.5
-        return cover, "optimal" if proven and len(searched) == found.possible.sum() else "limit"
+        if proven and len(searched) == found.possible.sum():
+            return cover, "optimal"
+        return min(cover, found.cover, key=program.objective), "limit"
 
     def optimise(self, program: CoveringProgram) -> tuple[Bools | None, bool]:
         choice = candidates(program, _MOST_CANDIDATES)
@@ -101,6 +103,7 @@ def _lean_model() -> Any:
             "conflict/enable": False,
             "display/verblevel": 0,
             "misc/calcintegral": False,
+            "misc/scaleobj": False,
             "misc/useconstable": False,
             "misc/usesmalltables": True,
             "misc/usesymmetry": 0,

@@ -35,7 +35,7 @@ class Solution:
 
 
 class Solver(Module):
-    """Solves covering programs. A back end overrides ``cover``, and ``schedule`` if it can plan several periods."""
+    """Solves covering programs. A back end overrides ``cover``, and ``plan`` if it can optimise several periods at once."""
 
     _build_time = 0.0
 
@@ -51,8 +51,8 @@ class Solver(Module):
             if program.periods == 1 or (ranked.budget[cover] == program.periods).all():
                 active[:, able] = cover
             else:
-                active[:, able], status = self.schedule(ranked)
-                active[:] = sorted(active, key=lambda cover: (not cover.any(), ranked.objective(cover[able])))
+                active[:, able], status = self.plan(ranked)
+                active = np.array(sorted(active, key=lambda cover: (not cover.any(), ranked.objective(cover[able]))))
         objective = program.objective(active)
         return Solution(active, objective, status, self._build_time, perf_counter() - started - self._build_time)
 
@@ -63,7 +63,7 @@ class Solver(Module):
         """
         raise NotImplementedError(f"{type(self).__name__} must override `cover`")
 
-    def schedule(self, program: CoveringProgram) -> tuple[Bools, Status]:
+    def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         """Periods by sensors, when the budgets forbid repeating the best cover. By default, a period at a time."""
         return period_by_period(program, lambda single: self.cover(single)[0]), "heuristic"
 

@@ -1,0 +1,41 @@
+"""One SCIP instance serves a whole run, and must leave no trace of one solve in the next."""
+
+import numpy as np
+import psutil
+import pytest
+
+from pecnet.coverage.program import CoveringProgram
+from pecnet.kernel import Simulation
+
+
+def tied_programs(count):
+    rng = np.random.default_rng(0)
+    return [
+        CoveringProgram(rng.random((14, 12)) < 0.3, 1, index % 2, 1 + index % 3 // 2, None, 1 + index % 5 // 4, 1)
+        for index in range(count)
+    ]
+
+
+@pytest.mark.parametrize(("name", "count"), [("SCIP", 80), ("SCIPPrinted", 20)])
+@pytest.mark.parametrize("max_nodes", [2, 500])
+def test_results_do_not_depend_on_earlier_solves(name, count, max_nodes):
+    reused = Simulation(name, values={"max_nodes": max_nodes}).network
+    for program in tied_programs(count):
+        fresh = Simulation(name, values={"max_nodes": max_nodes}).network.solve(program)
+        again = reused.solve(program)
+        assert (again.active.tolist(), again.status) == (fresh.active.tolist(), fresh.status)
+
+
+@pytest.mark.parametrize("name", ["SCIP", "SCIPPrinted"])
+def test_scip_leaves_ctrl_c_to_python(name):
+    assert Simulation(name).network._model.getParam("misc/catchctrlc") is False
+
+
+def test_memory_is_flat_over_ten_thousand_solves():
+    solver, process = Simulation("SCIP").network, psutil.Process()
+    program = CoveringProgram([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 0.6, 0.4)
+    for count in range(10_500):
+        solver.solve(program)
+        if count == 500:
+            warm = process.memory_info().rss
+    assert process.memory_info().rss - warm < 2e6
