@@ -1,5 +1,6 @@
 """The simulation kernel: time, modules, gates, messages, parameters, signals and random streams."""
 
+from pecnet.kernel.catalog import describe, module_types
 from pecnet.kernel.clock import Timer
 from pecnet.kernel.declarations import gate, gates, on, param, signal, slot, slots, uses
 from pecnet.kernel.messages import Message, Packet
@@ -18,8 +19,10 @@ __all__ = [
     "Simulation",
     "Timer",
     "column",
+    "describe",
     "gate",
     "gates",
+    "module_types",
     "on",
     "param",
     "signal",

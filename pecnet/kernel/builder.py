@@ -97,7 +97,7 @@ class Builder:
         try:
             kind = self.type_of(setting or _default_type(slot))
             if not issubclass(kind, slot.interface):
-                raise InputError(f"{kind.__name__} is not a {slot.interface.__name__}")
+                raise InputError(f"{kind.__name__} is not a kind of {slot.interface.__name__}")
             if inspect.isabstract(kind):
                 missing = ", ".join(sorted(getattr(kind, "__abstractmethods__", ())))
                 raise InputError(f"{kind.__name__} does not define {missing}")

@@ -8,6 +8,8 @@ from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Any, TypeAlias
 
+from pecnet.errors import RunError
+
 SECOND = 1e9
 
 #: A pending event: time in ns, priority, insertion number, callback, message. To users it is only a handle.
@@ -52,7 +54,7 @@ class Clock:
             self.stopped = True
             heappush(self.heap, (self.now, -math.inf, 0, None, None))
 
-    def advance(self, until: int | None) -> None:
+    def advance(self, until: int | None, most_events: float) -> None:
         """Run the events up to and including the time ``until``, or all of them."""
         if self.stopped:
             return
@@ -77,6 +79,8 @@ class Clock:
                 else:
                     callback(message)
             self._hash_course()
+            if self.events > most_events:
+                raise RunError(f"the run is past {most_events:,} events at t = {self.now / SECOND:g} s")
 
     def fingerprint(self, results: bytes) -> str:
         self._hash_course()

@@ -48,7 +48,7 @@ class Parameter:
         if isinstance(unit, str) and unit:
             unit = parse_unit(unit)[1]
         elif unit is None and isinstance(self.default, str) and not _is_text(kind):
-            unit = parse(self.default).unit
+            unit = parse(self.default).unit or _unit_of_list(parse(self.default))
         return attrs.evolve(self, kind=kind, unit=unit or (inherited.unit if inherited else "") or "")
 
     @functools.cached_property
@@ -147,6 +147,13 @@ def show(value: object, unit: Unit = "") -> str:
         return value.__name__
     digest = getattr(value, "digest", None)
     return f"{type(value).__name__} {digest()[:8]}" if callable(digest) else type(value).__name__
+
+
+def _unit_of_list(default: Expression) -> str:
+    value = default.evaluate(np.random.default_rng)
+    while isinstance(value, tuple) and value:
+        value = value[0]
+    return value.unit if isinstance(value, Quantity) else ""
 
 
 def _alternatives(kind: Any) -> tuple[Any, ...]:

@@ -83,8 +83,8 @@ def _importing(name: str, folder: Path) -> Iterator[None]:
     except SyntaxError as error:
         raise InputError.at(error.filename or name, error.lineno, f"SyntaxError: {error.msg}") from error
     except Exception as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
-        own = [frame for frame in frames if Path(frame.filename).resolve().is_relative_to(folder)] or frames
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if frame.filename == name] or [f for f in frames if f.name == "<module>"]
         file, line = (own[-1].filename, own[-1].lineno) if own else (name, None)
         raise InputError.at(file, line, f"{type(error).__name__}: {error}") from error
     finally:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import gc
 import inspect
+import math
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -90,8 +91,11 @@ class Simulation:
     def parameters(self) -> dict[str, str]:
         return resolved_parameters(self.modules)
 
-    def advance(self, until: float | None = None) -> None:
-        """Run the events up to and including the time ``until``, or all of them, and leave the run open."""
+    def advance(self, until: float | None = None, *, most_events: float = math.inf) -> None:
+        """Run the events up to and including the time ``until``, or all of them, and leave the run open.
+
+        A run that goes some way past ``most_events`` fails, which catches a model that never settles.
+        """
         if self._finished:
             raise RunError("this simulation has ended; build a new one")
         if until is not None and until < self.now:
@@ -101,7 +105,7 @@ class Simulation:
                 self._started = True
                 for module in self.modules:
                     module.start()
-            self._clock.advance(None if until is None else round(until * SECOND))
+            self._clock.advance(None if until is None else round(until * SECOND), most_events)
 
     def run(self, until: float | None = None) -> None:
         """``advance``, then let every module finish."""
