@@ -1,4 +1,4 @@
-"""Presolving by probing: try each sensor and each pair, and rule out those that no optimum holds."""
+"""Presolving by probing: try each sensor and each pair, and rule out those that an optimum can do without."""
 
 import attrs
 import numpy as np
@@ -12,11 +12,11 @@ _MOST_WORK = 500_000_000  # multiplications spent on pairs
 
 @attrs.frozen(eq=False)
 class Probe:
-    """A good ``cover``, and what is known of any cover that is at least as good and has no idle sensor."""
+    """A good ``cover`` with its reduced ``value``, and where to look for a better one."""
 
     cover: Bools
     value: float
-    possible: Bools  # the sensors that it may hold
+    possible: Bools  # an optimum can be made of these sensors alone
     promise: Floats  # the best value seen in a cover with each sensor
 
     def shortlist(self, most: int) -> Ints:
@@ -54,9 +54,9 @@ def probe(reduced: Reduced) -> Probe:
     # No cover with a pair beats the pair less all that its possible partners would each save.
     # Ruling a pair out takes partners from other pairs, so repeat.
     ceiling = value + reduced.noise
-    while True:
-        hopeless = double - (saving * (compatible[first] & compatible[second])).sum(axis=1) > ceiling
-        if not hopeless.any():
-            return Probe(cover, value, compatible.any(axis=1) | (single <= ceiling) | cover, promise)
+    while (hopeless := double - (saving * (compatible[first] & compatible[second])).sum(axis=1) > ceiling).any():
         compatible[first[hopeless], second[hopeless]] = compatible[second[hopeless], first[hopeless]] = False
         first, second, double, saving = first[~hopeless], second[~hopeless], double[~hopeless], saving[~hopeless]
+    possible = compatible.any(axis=1) | cover
+    possible[single.argmin()] |= single.min() <= ceiling  # of the covers by one sensor, only the best matters
+    return Probe(cover, value, possible, promise)
