@@ -1,7 +1,7 @@
 """What differs between two runs, and where they part."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pecnet.analysis.grouping import conditions
+from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import load
+from pecnet.analysis.tables import STATUSES
+from pecnet.analysis.text import printable
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 
@@ -36,6 +39,37 @@ class Comparison:
     nodes: dict[str, list[int]]
     """For each such column, the nodes at which it differs."""
     periods: tuple[int, int]
+
+    def __str__(self) -> str:
+        """What ``pecnet compare`` prints."""
+        lines = [*_listed("Parameters that differ:", self.parameters)] or ["The parameters are the same."]
+        lines += _listed("Versions that differ:", self.versions)
+        if not self.same_nodes:
+            lines.append("The nodes differ in number, place, battery or range.")
+        if self.columns:
+            named = {name + _where(self.nodes.get(name, [])): pair for name, pair in self.columns.items()}
+            lines += _listed(f"The runs part in period {self.first_period}:", named)
+        elif self.first_period is not None:
+            lines.append(f"The runs part in period {self.first_period}.")
+        elif self.periods[0]:
+            lines.append(f"All {self.periods[0]} periods are the same.")
+        if self.periods[0] != self.periods[1]:
+            lines.append(f"A has {self.periods[0]} periods, and B has {self.periods[1]}.")
+        lines += _listed("Results that differ:", self.results)
+        lines.append("The fingerprints are the same." if self.same_fingerprint else "The fingerprints differ.")
+        return "\n".join(map(printable, lines))
+
+
+def _listed(heading: str, differences: Differences) -> Iterator[str]:
+    if differences:
+        yield heading
+    for name, pair in differences.items():
+        texts = ["(none)" if value is None else f"{value:.6g}" if type(value) is float else value for value in pair]
+        yield "  {}: {} -> {}".format(name, *(pair if texts[0] == texts[1] else texts))
+
+
+def _where(nodes: list[int]) -> str:
+    return "" if not nodes else f" of node {nodes[0]}" + (f" (and {len(nodes) - 1} more)" if nodes[1:] else "")
 
 
 def compare(first: str | os.PathLike[str] | Trace, second: str | os.PathLike[str] | Trace) -> Comparison:
@@ -97,11 +131,9 @@ def _parting(a: Trace, b: Trace, periods: int) -> tuple[int | None, Differences,
         return None, {}, {}
     shapes, others = a.columns("periods"), b.columns("periods")
     names = [name for name in shapes if name in others and shapes[name][1:] == others[name][1:]]
-    if any(shapes[name][1:] != others[name][1:] for name in shapes if name in others):
-        periods = 1  # Networks of different sizes have parted from the start.
-        start_apart = True
-    else:
-        start_apart = False
+    other_sizes = any(shapes[name][1:] != others[name][1:] for name in shapes if name in others)
+    if other_sizes:  # Such networks are apart from the start.
+        periods = 1
     step = max(1, _BLOCK_VALUES // max((shape[-1] or 1 for shape in shapes.values() if shape[1:]), default=1))
     for start in range(0, periods, step):
         rows = slice(start, min(start + step, periods))
@@ -115,8 +147,10 @@ def _parting(a: Trace, b: Trace, periods: int) -> tuple[int | None, Differences,
                 name: (np.ravel(one[name][row]).item(at[0]), np.ravel(other[name][row]).item(at[0]))
                 for name, at in places.items()
             }
+            if "status" in columns and is_sensor_run(a):
+                columns["status"] = (STATUSES[columns["status"][0]], STATUSES[columns["status"][1]])
             return start + row, columns, {name: at for name, at in places.items() if one[name].ndim > 1}
-    return (0 if start_apart else None), {}, {}
+    return (0 if other_sizes else None), {}, {}
 
 
 def _unequal(one: NDArray[Any], other: NDArray[Any]) -> NDArray[np.bool_]:

@@ -40,7 +40,7 @@ def conditions(trace: Trace) -> dict[str, str]:
     return found
 
 
-def group(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
+def group_runs(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
     """Group traces, each given with its conditions. A run that is stored twice is taken once."""
     found: dict[tuple[str, int], dict[object, list[Trace]]] = defaultdict(dict)
     for trace, facts in runs:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pecnet.coverage.arrays import Floats
 from pecnet.trace import Trace
 
 LEVELS = (95, 90, 85, 80, 50)
@@ -53,7 +54,7 @@ def summarise(trace: Trace) -> dict[str, Any]:
     if is_sensor_run(trace):
         summary |= _sensor_metrics(trace, results)
     summary["results"] = results
-    return {key: _finite(value) for key, value in summary.items()}
+    return dict(finite(summary))
 
 
 def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
@@ -81,17 +82,18 @@ def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def early(series: np.ndarray[Any, Any]) -> float | None:
+def early(series: Floats) -> float | None:
     return _mean(series[:EARLY_PERIODS])
 
 
-def _mean(values: np.ndarray[Any, Any]) -> float | None:
+def _mean(values: Floats) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
+    """A nest of plain values with None for NaN and infinity, which JSON lacks."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pecnet.analysis import grouping, metrics, rows
+from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
+from pecnet.analysis.recount import Recount
 from pecnet.analysis.tables import LongTable
+from pecnet.analysis.text import summary_text
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
 from pecnet.trace.format import SUFFIX
@@ -44,6 +46,10 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results of {len(self)} run{'s' * (len(self) != 1)}>"
 
+    def __str__(self) -> str:
+        """The table that ``pecnet summary`` prints."""
+        return summary_text(rows.summarised_groups(self.summaries()))
+
     def each(self, read: Callable[[Trace], T]) -> Iterator[tuple[Trace, T]]:
         """Each trace with what ``read`` makes of it, passing over those for which it raises ``InputError``."""
         failures: list[tuple[Trace, InputError]] = []
@@ -63,22 +69,26 @@ class Results:
 
     def groups(self) -> list[Group]:
         """The runs in groups that differ in nothing but repetition and seed. A run stored twice is taken once."""
-        return grouping.group(self.each(grouping.conditions))
+        return grouping.group_runs(self.each(grouping.conditions))
 
     def summary(self, *, bound: bool = False, grid: float | None = None) -> list[dict[str, Any]]:
         """The metrics of each run, as plain values.
 
         ``bound`` adds the upper bound on each lifetime; ``grid`` adds the metrics on a grid of that step, in metres.
         """
-        return list(self._summaries(bound, grid).values())
+        return list(self.summaries(bound=bound, grid=grid).values())
+
+    def summaries(self, *, bound: bool = False, grid: float | None = None) -> dict[Trace, dict[str, Any]]:
+        """The same, by trace."""
+        return dict(self.each(Recount(bound, grid).summarise))
 
     def runs(self, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
         """A row for each run: its variables and its summary."""
-        return _frame(rows.run_rows(self._summaries(bound, grid), self._labels()))
+        return _frame(rows.run_rows(self.summaries(bound=bound, grid=grid), self._labels()))
 
     def grouped(self, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
         """A row for each group: the mean of each metric and, as ``<metric>_ci``, half its 95 % confidence interval."""
-        return _frame(rows.group_rows(self._grouped(bound, grid)))
+        return _frame(rows.group_rows(rows.summarised_groups(self.summaries(bound=bound, grid=grid))))
 
     def periods(self, columns: Columns = None) -> pd.DataFrame:
         """A row for each period: coverage, ratios, connectivity and the five energy terms."""
@@ -122,17 +132,6 @@ class Results:
         """Write tables, by default all, as CSV files in ``folder``, and return their paths."""
         return export(self, self._labels(), Path(folder), tables)
 
-    def _summaries(self, bound: bool = False, grid: float | None = None) -> dict[Trace, dict[str, Any]]:
-        if not bound and grid is None:
-            return dict(self.each(metrics.summarise))
-        from pecnet.analysis.recount import Recount
-
-        return dict(self.each(Recount(bound, grid).summarise))
-
-    def _grouped(self, bound: bool = False, grid: float | None = None) -> list[tuple[Group, list[dict[str, Any]]]]:
-        summaries = self._summaries(bound, grid)
-        return [(group, [summaries[trace] for trace in group.traces]) for group in Results(summaries).groups()]
-
     def _labels(self) -> rows.Labels:
         return rows.labels(self.traces, self.groups())
 
@@ -144,7 +143,9 @@ def load(*sources: Source | Iterable[Source]) -> Results:
     """
     found: dict[object, Trace] = {}
     skipped: dict[str, str] = {}
-    for source in (one for item in sources for one in ([item] if isinstance(item, Source) else item)):
+    for source in (
+        one for item in sources for one in ([item] if isinstance(item, str | os.PathLike | Trace) else item)
+    ):
         if isinstance(source, Trace):
             found.setdefault(source, source)
             continue

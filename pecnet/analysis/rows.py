@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from pecnet.analysis.grouping import Group
+from pecnet.analysis.grouping import Group, conditions, group_runs
 from pecnet.analysis.statistics import estimates, free_name
 from pecnet.trace import Trace
 
@@ -31,6 +31,11 @@ def labels(traces: Sequence[Trace], groups: Sequence[Group]) -> Labels:
 def label_name(label: str, columns: Collection[str]) -> str:
     """The name of a label beside a table's own ``columns``."""
     return free_name(label, columns, "run" if label in _OWN else "variable")
+
+
+def summarised_groups(summaries: Mapping[Trace, Row]) -> list[tuple[Group, list[Row]]]:
+    groups = group_runs((trace, conditions(trace)) for trace in summaries)
+    return [(group, [summaries[trace] for trace in group.traces]) for group in groups]
 
 
 def run_rows(summaries: Mapping[Trace, Row], labels: Labels) -> list[Row]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pecnet.errors import InputError
 from pecnet.trace.format import DOCUMENTS, FORMAT, FORMAT_VERSION, SIGNALS
+from pecnet.trace.storage import new_file
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _REQUIRED = ("fingerprint", "seed", "repetition", "repeatable", "network", "pecnet_version")
@@ -87,6 +88,26 @@ class Trace:
         """A column's unit, or "" if it has none."""
         with self._open() as file:
             return str(self._column(file, name).attrs.get("unit", ""))
+
+    def verify(self) -> None:
+        """Read all the data, a chunk at a time, and raise ``InputError`` if any is damaged."""
+
+        def check(name: str, item: Any) -> None:
+            dict(item.attrs)
+            if isinstance(item, h5py.Dataset) and item.chunks:
+                for chunk in item.iter_chunks():
+                    item[chunk]
+
+        with self._open() as file:
+            file.visititems(check)
+
+    def save(self, path: str | os.PathLike[str]) -> "Trace":
+        """Copy the trace, which may be in memory, to a new file."""
+        with self._stream() as stream, new_file(Path(path)) as file:
+            while rest := memoryview(stream.read(1 << 20)):
+                while rest:
+                    rest = rest[file.write(rest) :]
+        return Trace(path)
 
     def _document(self, name: str) -> dict[str, Any]:
         with self._open() as file:

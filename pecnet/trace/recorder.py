@@ -4,19 +4,19 @@ import contextlib
 import io
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
-from pecnet.errors import InputError, RunError
+from pecnet.errors import InputError
 from pecnet.kernel import Signal, Simulation
 from pecnet.kernel.values import Expression
 from pecnet.trace.format import FORMAT, FORMAT_VERSION, SIGNALS
 from pecnet.trace.reader import Trace
-from pecnet.trace.storage import Spool, new_file
+from pecnet.trace.storage import Spool, new_hdf5, writing
 from pecnet.trace.table import Leaf, Table, leaves, unpacker
 from pecnet.trace.versions import versions
 
@@ -54,10 +54,7 @@ class Recorder:
                 _write(file, root, tables)
             return Trace(image.getvalue())
         path = Path(path)
-        with _writing(path):
-            if os.path.lexists(path):
-                raise RunError(f"{path}: the file exists, and a trace is never overwritten")
-            path.parent.mkdir(parents=True, exist_ok=True)
+        with writing(path):
             spool = Spool(path.parent)
         with contextlib.closing(spool):
             tables = self._subscribe(spool)
@@ -65,9 +62,9 @@ class Recorder:
                 root = self._simulate(until, about)
             finally:
                 if spool.error:
-                    with _writing(path):
+                    with writing(path):
                         raise spool.error
-            with _writing(path), new_file(path) as file:
+            with new_hdf5(path) as file:
                 _write(file, root, tables)
         return Trace(path)
 
@@ -170,14 +167,6 @@ def _write(file: h5py.File, root: Mapping[str, Any], tables: Mapping[str, Table]
     file.attrs.update(root)
     for name, table in tables.items():
         table.write(file.create_group(name))
-
-
-@contextlib.contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise RunError(f"{path}: cannot write the trace: {(error.strerror or str(error)).lower()}") from None
 
 
 def _plain(value: object) -> object:

@@ -15,6 +15,8 @@ from typing import IO, Any
 
 import h5py
 
+from pecnet.errors import RunError
+
 Place = tuple[int, int]
 
 
@@ -82,25 +84,42 @@ class _Shield(io.RawIOBase):
 
 
 @contextlib.contextmanager
-def new_file(path: Path) -> Iterator[h5py.File]:
-    """An HDF5 file that takes the name ``path`` once it is whole. Raises ``OSError``, and never overwrites.
-
-    It is written through a Python file, so HDF5 takes no lock, which network file systems may refuse.
-    """
-    draft = path.with_name(f".{secrets.token_hex(8)}.partial")
+def writing(path: Path) -> Iterator[None]:
+    """Make the folder of a new trace, and report whatever the file system refuses as a ``RunError``."""
     try:
-        with io.FileIO(draft, "x+") as raw:
-            shield = _Shield(raw)
-            try:
-                with _signals_held(), h5py.File(shield, "w") as file:
-                    yield file
-            finally:
-                if shield.error:
-                    raise shield.error
-            os.fsync(raw.fileno())
-        _publish(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+        if os.path.lexists(path):
+            raise RunError(f"{path}: the file exists, and a trace is never overwritten")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as error:
+        raise RunError(f"{path}: cannot write the trace: {(error.strerror or str(error)).lower()}") from None
+
+
+@contextlib.contextmanager
+def new_file(path: Path) -> Iterator[io.FileIO]:
+    """An unbuffered file that takes the name ``path`` once it is whole, and never overwrites."""
+    with writing(path):
+        draft = path.with_name(f".{secrets.token_hex(8)}.partial")
+        try:
+            with io.FileIO(draft, "x+") as raw:
+                yield raw
+                os.fsync(raw.fileno())
+            _publish(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def new_hdf5(path: Path) -> Iterator[h5py.File]:
+    """The same, as HDF5. Writing through a Python file, it takes no lock, which network file systems may refuse."""
+    with new_file(path) as raw:
+        shield = _Shield(raw)
+        try:
+            with _signals_held(), h5py.File(shield, "w") as file:
+                yield file
+        finally:
+            if shield.error:
+                raise shield.error
 
 
 @contextlib.contextmanager

@@ -5,7 +5,7 @@ import attrs
 import h5py
 import pytest
 
-from pecnet.errors import InputError
+from pecnet.errors import InputError, RunError
 from pecnet.kernel import Module, Simulation, signal
 from pecnet.trace import Trace, record
 
@@ -69,6 +69,17 @@ def test_damaged_data_is_never_returned(path):
         path.write_bytes(whole[:place] + bytes([whole[place] ^ 0xFF]) + whole[place + 1 :])
         with pytest.raises(InputError, match="damaged"):
             Trace(path)["rows/value"]
+        with pytest.raises(InputError, match="damaged"):
+            Trace(path).verify()
+
+
+def test_a_trace_in_memory_can_be_saved_once(tmp_path):
+    trace = record(Simulation(Source))
+    saved = trace.save(tmp_path / "new" / "a.h5")
+    saved.verify()
+    assert saved["rows/value"].tolist() == trace["rows/value"].tolist()
+    with pytest.raises(RunError, match="never overwritten"):
+        trace.save(saved.path)
 
 
 def test_unknown_names(path):

@@ -1,0 +1,59 @@
+"""`pecnet summary`: the metrics of some runs, as a table of groups or as JSON."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pecnet.errors import InputError
+
+if TYPE_CHECKING:
+    from pecnet.analysis import Results
+
+
+def _metres(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    from numpy.random import default_rng
+
+    from pecnet.kernel.units import Quantity
+    from pecnet.kernel.values import parse
+
+    try:
+        step = parse(text)
+        value = None if step.random else step.evaluate(default_rng)
+    except InputError:
+        value = None
+    if isinstance(value, Quantity) and value.unit == "m":
+        value = value.value
+    if isinstance(value, bool) or not isinstance(value, int | float) or value <= 0:
+        raise click.BadParameter(f"expected a positive length such as 0.25 or 25cm, not {text}")
+    return value
+
+
+@click.command("summary")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with one object a run.")
+@click.option("--csv", type=click.Path(path_type=Path), metavar="FILE", help="Also write every metric of each group.")
+@click.option("--bound", is_flag=True, help="Add the upper bound on the lifetime, and the share of it reached.")
+@click.option("--grid", metavar="STEP", callback=_metres, help="Add coverage and lifetimes on a grid of STEP metres.")
+def command(paths: tuple[Path, ...], as_json: bool, csv: Path | None, bound: bool, grid: float | None) -> None:
+    """Sum up traces, or folders of them: means and 95 % confidence intervals over repetitions."""
+    from pecnet.analysis import load
+    from pecnet.analysis.export import write_rows
+    from pecnet.analysis.rows import group_rows, summarised_groups
+    from pecnet.analysis.text import summary_text
+
+    summaries = load(paths).summaries(bound=bound, grid=grid)
+    groups = summarised_groups(summaries) if csv or not as_json else []
+    if csv:
+        write_rows(group_rows(groups), csv)
+    click.echo(json.dumps(list(summaries.values()), indent=2, allow_nan=False) if as_json else summary_text(groups))
+
+
+def print_summary(results: Results) -> None:
+    """Print the table of groups, as after `pecnet run`."""
+    click.echo(results)
