@@ -2,6 +2,7 @@
 
 from .battery import Battery, EnergyStore, Term
 from .channel import Channel, RadioChannel
+from .conformance import check_protocol
 from .failures import Failures
 from .frames import Frame, Send
 from .mcu import Mcu
@@ -50,4 +51,5 @@ __all__ = [
     "Subregion",
     "Term",
     "Transceiver",
+    "check_protocol",
 ]

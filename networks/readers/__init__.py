@@ -1,1 +1,41 @@
-"""Deployment files."""
+"""Deployment files. Each format is read into a table, and one piece of code makes a deployment of that."""
+
+import re
+
+from pecnet.deployment import Deployment
+from pecnet.text import decode, read_bytes
+
+from .delimited import read_delimited
+from .gml import read_gml
+from .graphml import read_graphml
+from .json_file import read_json
+from .nodes import to_deployment
+from .source import Source
+
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.IGNORECASE)
+_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_GML_START = re.compile(r"^[ \t]*graph\s*\[", re.IGNORECASE | re.MULTILINE)
+
+
+def read(source: Source) -> Deployment:
+    """The format is told from the content, since files are often misnamed."""
+    data, suffix = read_bytes(source.path), source.path.suffix.lower()
+    if data.startswith(b"PK\x03\x04"):
+        from .workbook import read_workbook  # openpyxl is slow to import
+
+        return to_deployment(source, read_workbook(source, data))
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise source.error(None, "this is an old or password-protected Excel file; save it as plain xlsx or CSV")
+    declared = _XML_ENCODING.match(data)
+    text, assumed = decode(data, source.path, source.encoding or (declared[1].decode() if declared else None))
+    if not text.strip():
+        raise source.error(1, "the file is empty")
+    if re.match(r"\s*<[?!\w]", text):
+        table = read_graphml(source, text)
+    elif _JSON_START.match(text) or (suffix in (".json", ".geojson", ".jsonl") and text.lstrip()[0] in "[{/"):
+        table = read_json(source, text)
+    elif suffix == ".gml" or _GML_START.search(text, 0, 10_000):
+        table = read_gml(source, text)
+    else:
+        table = read_delimited(source, text)
+    return to_deployment(source, table, assumed_encoding=assumed)

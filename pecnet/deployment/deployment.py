@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 from pecnet.coverage.field import Field
 from pecnet.deployment.links import sorted_links
 from pecnet.errors import InputError
+from pecnet.kernel.units import Quantity
+from pecnet.kernel.values import Expression
 from pecnet.limits import LINKS, NODES
 
 if TYPE_CHECKING:
@@ -125,15 +127,18 @@ class Deployment:
 
 def plain_value(value: object) -> float | str | None:
     """A node value as a number, or as the text that an ini file would have."""
+    if isinstance(value, Expression):
+        constant = None if value.random else value.evaluate()
+        value = constant if isinstance(constant, Quantity | int | float) else value.text
+    if isinstance(value, Quantity):
+        value = value.value
     if value is None:
         return None
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, Real):
         return float(value)
-    if isinstance(value, type):
-        return f"{value.__module__}:{value.__qualname__}"
-    return str(getattr(value, "text", value))
+    return str(value)
 
 
 def bounding_field(positions: NDArray[np.float64]) -> Field:

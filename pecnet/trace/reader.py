@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pecnet.errors import InputError
 from pecnet.trace.format import DOCUMENTS, FORMAT, FORMAT_VERSION, SIGNALS
+from pecnet.trace.guard import Guarded
 from pecnet.trace.storage import new_file
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -39,6 +40,8 @@ class Trace:
             self.about: dict[str, Any] = documents["about"]
             self.tables: tuple[str, ...] = tuple(name for name in file if name != SIGNALS)
             self.signals: tuple[str, ...] = tuple(file.get(SIGNALS, ()))
+            if not all(isinstance(name, str) for name in self.tables + self.signals):
+                raise ValueError("names are not text")
 
     def __repr__(self) -> str:
         return f"Trace({str(self)!r})"
@@ -153,7 +156,7 @@ class Trace:
                 if start != _SIGNATURE:
                     cause = "not a pecnet trace (not an HDF5 file)" if start else "the file is empty"
                     raise InputError(f"{self}: {cause}")
-                with h5py.File(stream, "r") as file:
+                with h5py.File(Guarded(stream), "r") as file:
                     yield file
             except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, MemoryError) as error:
                 state = "truncated" if "truncated" in str(error) else "damaged"

@@ -1,5 +1,7 @@
 import os
 import random
+import subprocess
+import sys
 
 import attrs
 import h5py
@@ -71,6 +73,14 @@ def test_damaged_data_is_never_returned(path):
             Trace(path)["rows/value"]
         with pytest.raises(InputError, match="damaged"):
             Trace(path).verify()
+
+
+def test_a_damaged_heap_does_not_hang_hdf5(path):
+    whole = path.read_bytes()
+    start = whole.index(b"GCOL") + 40
+    path.write_bytes(whole[:start] + bytes(512) + whole[start + 512 :])
+    command = [sys.executable, "-c", "import sys, pecnet.trace; pecnet.trace.Trace(sys.argv[1])", path]
+    assert "the trace is damaged" in subprocess.run(command, capture_output=True, text=True, timeout=120).stderr
 
 
 def test_a_trace_in_memory_can_be_saved_once(tmp_path):

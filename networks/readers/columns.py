@@ -1,0 +1,136 @@
+"""What a column holds, told from its heading or from the ``columns`` option."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import attrs
+
+from pecnet.deployment.deployment import FIELD_KEYS
+from pecnet.deployment.writers import NODE_KEY
+
+from .numbers import Cell, known_unit
+from .source import Source, shown
+
+# Where two columns could name the nodes, the one whose heading comes first here does.
+_HEADINGS = {
+    "id": "id,identifier,name,label,node,sensor,mote,device,mac,mac address,address,eui,eui 64,uid,serial,key,"
+    "number,no,nr,num,index,point,station,knoten,nom,nombre",
+    "x": "x,easting,east,rechtswert,abscissa",
+    "y": "y,northing,north,hochwert,ordinate",
+    "z": "z,height,altitude,alt,elevation,hohe",
+    "latitude": "latitude,lat,breitengrad,latitud",
+    "longitude": "longitude,lon,lng,long,langengrad,longitud",
+    "position": "pos,position,coordinates,coords,xy,x y,location,geometry,wkt",
+    "initial_energy": "initial energy,energy,battery initial energy,battery energy,init energy,start energy,energie",
+    "battery": "battery,battery capacity,capacity",
+    "sensing_range": "sensing range,sensing radius,sense range,sensing,rs,r s,sensor range,coverage radius",
+    "communication_range": "communication range,communication radius,comm range,comms range,comm radius,radio range,"
+    "radio communication range,transmission range,tx range,communication,rc,r c",
+    "range": "range,radius",
+    "unit": "unit,units",
+    "linked_to": "linked to",
+    **{key: key.replace("_", " ") for key in FIELD_KEYS},
+}
+_ROLES = {
+    heading.replace(" ", ""): (role, rank)
+    for role, headings in _HEADINGS.items()
+    for rank, heading in enumerate(headings.split(","))
+}
+_FILLER = (
+    "node|sensor|mote|device|point|position|pos|location|loc|coordinates|coordinate|coords|coord|koordinate|"
+    "coordonnee|coordenada|axis|value|utm|gps|geometry|graphics|center|centre|properties|attributes|data"
+)
+_FILLER_WORD = re.compile(_FILLER)
+_FILLER_EDGE = re.compile(f"^(?:{_FILLER})|(?:{_FILLER})$")
+_BRACKETS = re.compile(r"[(\[{]\s*(?:in |en )?([^()\[\]{}]*?)\s*[)\]}]\s*$")
+_TRAILING_UNIT = re.compile(r"(.*?\w)(?:[ _]+(?:in|en))?[ _/,.:-]+([^\W\d_]+|\N{DEGREE SIGN})")
+OPTION_ROLES = ("id", "x", "y", "latitude", "longitude", "initial_energy", "sensing_range", "communication_range")
+
+
+@attrs.frozen
+class Column:
+    heading: str
+    role: str = ""  # empty: of no use to a simulation
+    unit: str = ""  # as written, so it may be unknown
+    rank: int = 0
+
+
+@functools.lru_cache(maxsize=1024)
+def recognise(heading: str) -> Column:
+    if len(heading) > 200:
+        return Column(heading)
+    if NODE_KEY.fullmatch(key := heading.replace("__", ".")):
+        return Column(heading, key)
+    if heading == "#":
+        return Column(heading, "id", rank=99)
+    name, unit = unicodedata.normalize("NFKC", heading).strip(" *:'"), ""
+    if bracket := _BRACKETS.search(name):
+        name, unit = name[: bracket.start()], bracket[1]
+    elif (trailing := _TRAILING_UNIT.fullmatch(name)) and known_unit(trailing[2]):
+        name, unit = trailing.groups()
+    words = re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold())
+    core = "".join(word for word in words if not _FILLER_WORD.fullmatch(word))
+    role, rank = _ROLES.get("".join(words)) or _ROLES.get(core) or _ROLES.get(_FILLER_EDGE.sub("", core), ("", 0))
+    if role == "battery" and known_unit(unit):
+        role = "initial_energy"
+    return Column(heading, role, unit, rank)
+
+
+def recognise_all(source: Source, headings: Sequence[Cell]) -> list[Column]:
+    """The columns under these headings, with the ``role=heading`` entries of the ``columns`` option applied."""
+    columns = [recognise(str(heading)) for heading in headings]
+    for role, heading in _entries(source):
+        if heading and (found := _find(columns, heading)) is not None:
+            columns = [attrs.evolve(column, role="") if column.role == role else column for column in columns]
+            columns[found] = attrs.evolve(columns[found], role=role)
+    return columns
+
+
+def settle(source: Source, line: int, columns: list[Column]) -> list[Column]:
+    """Check the ``columns`` option against the file, and apply it where it lists the columns in order."""
+    entries = _entries(source)
+    for _, heading in entries:
+        if heading and _find(columns, heading) is None:
+            raise source.error(line, f"no column is headed {shown(heading)}; there are {listed(columns)}")
+    if not in_order(source):
+        return columns
+    if len(entries) > len(columns):
+        raise source.error(line, f"the option columns names {len(entries)} columns, and the file has {len(columns)}")
+    roles = [role for role, _ in entries] + [""] * (len(columns) - len(entries))
+    return [attrs.evolve(column, role=role) for column, role in zip(columns, roles, strict=True)]
+
+
+def in_order(source: Source) -> bool:
+    return bool(source.columns) and not any("=" in entry for entry in source.columns)
+
+
+def coordinates(columns: Sequence[Column]) -> list[int]:
+    """Which columns hold the position; none if they do not tell."""
+    roles = [column.role for column in columns]
+    for needed in (("x", "y"), ("longitude", "latitude"), ("position",)):
+        if all(role in roles for role in needed):
+            return [roles.index(role) for role in needed]
+    return []
+
+
+def listed(columns: Sequence[Column]) -> str:
+    return ", ".join(shown(column.heading) for column in columns[:12]) + (", ..." if len(columns) > 12 else "")
+
+
+def _find(columns: Sequence[Column], heading: str) -> int | None:
+    return next((i for i, column in enumerate(columns) if column.heading.casefold() == heading.casefold()), None)
+
+
+def _entries(source: Source) -> list[tuple[str, str]]:
+    entries = []
+    for entry in source.columns:
+        name, _, heading = (part.strip() for part in entry.partition("="))
+        role = recognise(name).role
+        if name != "skip" and role not in (*OPTION_ROLES, "z") and not role.startswith("node."):
+            raise source.error(None, f"the option columns takes {', '.join(OPTION_ROLES)} and skip, not {shown(name)}")
+        if not heading and not in_order(source):
+            raise source.error(None, "the option columns takes either roles in order or role=heading pairs, not both")
+        entries.append((role, heading))
+    return entries

@@ -1,0 +1,196 @@
+"""From a table to a deployment."""
+
+import json
+import math
+import re
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from pecnet.coverage.field import Field
+from pecnet.deployment import Deployment
+from pecnet.deployment.deployment import FIELD_KEYS, PLAIN_NAMES, bounding_field
+from pecnet.limits import NODES
+
+from .columns import Column, coordinates, listed
+from .measures import Measures
+from .numbers import split_number
+from .source import Source, shown
+from .table import Edge, Row, Table, as_name
+
+_KEYS = {name: key for key, (name, _) in PLAIN_NAMES.items()}
+
+
+def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = False) -> Deployment:
+    if not (places := coordinates(table.columns)):
+        raise source.error(
+            table.line,
+            f"found no x and y coordinates among {listed(table.columns)}; "
+            f"say which columns hold them, as in {source.option('columns', ['x=HEADING', 'y=HEADING'])}",
+        )
+    if not table.rows:
+        raise source.error(table.line, "there are headings, but no nodes")
+    NODES.check(len(table.rows), str(source.path))
+    if len(places) == 1:
+        table = _split_positions(source, table, places[0])
+    roles = _roles(source, table)
+    names = _names(source, table, roles.get("id"))
+    measures = Measures(source, table, roles)
+    positions = measures.positions()
+    values = {
+        _KEYS.get(role, role.removeprefix("node.")): measures.values(role)
+        for role in roles
+        if role in _KEYS or role.startswith("node.")
+    }
+    measures.check_units()
+    field = fit_field(positions, _stated_field(source, table, roles), source.width, source.height)
+    deployment = Deployment(names, positions, field, _links(source, table, roles, names), values)
+    _give_notices(source, table, roles, deployment, assumed_encoding)
+    return deployment
+
+
+def fit_field(positions: NDArray[np.float64], stated: Field | None, width: float | None, height: float | None) -> Field:
+    """The stated field, else the bounding box. A side given by the user starts at zero if the nodes then fit in it."""
+    field = stated or bounding_field(positions)
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    if width is not None:
+        field = attrs.evolve(field, width=width, x=0.0 if not stated and low[0] >= 0 and high[0] <= width else field.x)
+    if height is not None:
+        fits = not stated and low[1] >= 0 and high[1] <= height
+        field = attrs.evolve(field, height=height, y=0.0 if fits else field.y)
+    return field
+
+
+def _split_positions(source: Source, table: Table, index: int) -> Table:
+    """Give columns of their own to the parts of cells such as ``(1.5, 2)`` and ``POINT (1.5 2)``."""
+    width, rows = len(table.columns), []
+    for row, (line, cell) in zip(table.rows, table.cells(index), strict=True):
+        text = re.sub(r"^point ?z?|np\.float64|[()\[\]!]", "", str(cell).lower()).strip()
+        parts = re.split(r" ?; ?" if ";" in text else ",? " if " " in text else ",", text)
+        if len(parts) not in (2, 3):
+            raise source.error(line, f"the position is {shown(cell)}, which is not two numbers")
+        rows.append(Row(line, [*(row.cells + [""] * width)[:width], *parts]))
+    whole = table.columns[index]
+    others = [attrs.evolve(c, role="") if c.role in ("x", "y", "z") else c for c in table.columns]
+    return attrs.evolve(table, rows=rows, columns=others + [Column(whole.heading, axis, whole.unit) for axis in "xyz"])
+
+
+def _roles(source: Source, table: Table) -> dict[str, int]:
+    """The column of each role."""
+    roles: dict[str, int] = {}
+    # Positions in a drawing give way to the node's own x and y.
+    ranks = [column.rank + 100 * column.heading.startswith("graphics ") for column in table.columns]
+    for index in sorted(range(len(ranks)), key=ranks.__getitem__):
+        column = table.columns[index]
+        cells = table.cells(index) if column.role else []
+        if column.role not in ("x", "y", "latitude", "longitude") and all(cell == "" for _, cell in cells):
+            continue
+        first = roles.setdefault(column.role, index)
+        if first == index or column.role in ("id", "z", "position", "range", "battery") or ranks[index] >= 100:
+            continue
+        if cells != table.cells(first):
+            heading = table.columns[first].heading
+            raise source.error(
+                table.line,
+                f"both {shown(heading)} and {shown(column.heading)} could be {column.role}; "
+                f"choose one, as in {source.option('columns', [f'{column.role}={heading}'])}",
+            )
+    if "range" in roles and not ("sensing_range" in roles and "communication_range" in roles):
+        heading = table.columns[roles["range"]].heading
+        ways = [source.option("columns", [f"{role}={heading}"]) for role in ("sensing_range", "communication_range")]
+        raise source.error(
+            table.line,
+            f"{shown(heading)} may be the sensing range or the radio's; say which with {' or '.join(ways)}, "
+            f"or leave it out with {source.option('columns', [f'skip={heading}'])}",
+        )
+    return roles
+
+
+def _names(source: Source, table: Table, index: int | None) -> list[str]:
+    if index is None:
+        return [str(number) for number in range(len(table.rows))]
+    lines: dict[str, int] = {}
+    for line, cell in table.cells(index):
+        name = as_name(cell).removeprefix("'")  # a spreadsheet's mark of text
+        if not name:
+            raise source.error(line, "the node's id is empty")
+        if re.search("[\ud800-\udfff\x00-\x1f]", name):
+            raise source.error(line, f"the id {shown(name)} holds a character that is not text")
+        if name in lines:
+            raise source.error(line, f"the id {shown(name)} is repeated: line {lines[name]} has it too")
+        lines[name] = line
+    return list(lines)
+
+
+def _stated_field(source: Source, table: Table, roles: dict[str, int]) -> Field | None:
+    numbers: dict[str, float] = {}
+    for key in FIELD_KEYS:
+        for line, cell in table.cells(roles[key]) if key in roles else [(table.line, table.about.get(key, ""))]:
+            if cell == "":
+                continue
+            parts = split_number(cell, source.decimal)
+            number = float(parts[0]) if parts and parts[1] in ("", "m") else math.nan
+            if not math.isfinite(number) or (key in ("field_width", "field_height") and number <= 0):
+                raise source.error(line, f"{key} is {shown(cell)}, which is not a usable number of metres")
+            if numbers.setdefault(key, number) != number:
+                raise source.error(line, f"{key} differs from the value in an earlier row")
+    if not numbers:
+        return None
+    if "field_width" not in numbers or "field_height" not in numbers:
+        raise source.error(table.line, "a field needs both field_width and field_height")
+    return Field(*(numbers.get(key, 0.0) for key in FIELD_KEYS))
+
+
+def _links(source: Source, table: Table, roles: dict[str, int], names: list[str]) -> list[tuple[int, int]] | None:
+    declared = "linked_to" in roles or as_name(table.about.get("keep_edges", "")).lower() in ("1", "true")
+    if source.keep_edges is False or not (source.keep_edges or declared or table.edges):
+        return None
+    edges = table.edges + (_listed_edges(source, table, roles["linked_to"], names) if "linked_to" in roles else [])
+    index: dict[str, int] = {}
+    for number, key in enumerate(table.keys or names):
+        if index.setdefault(key, number) != number and edges:
+            raise source.error(table.rows[number].line, f"the id {shown(key)} is repeated")
+    for line, *ends in edges:
+        for end in ends:
+            if end not in index:
+                raise source.error(int(line), f"an edge ends at {shown(end)}, and no node has that id")
+    links = [(index[edge.source], index[edge.target]) for edge in edges]
+    if not declared and source.keep_edges is None:
+        source.notice(
+            None, f"its edges are the radio links; to link by range, use {source.option('keep_edges', False)}"
+        )
+    if not declared and not edges:
+        source.notice(None, "it has no edges to keep, so no node can hear another")
+    if table.directed and set(links) != {(b, a) for a, b in links}:
+        source.notice(None, "its one-way edges become two-way links")
+    return links
+
+
+def _listed_edges(source: Source, table: Table, index: int, names: list[str]) -> list[Edge]:
+    edges = []
+    for name, (line, cell) in zip(names, table.cells(index), strict=True):
+        try:
+            others = json.loads(str(cell) or "[]")
+        except (ValueError, RecursionError):
+            others = None
+        if not isinstance(others, list):
+            raise source.error(line, f'linked_to is {shown(cell)}, which is not a list of ids such as ["a", "b"]')
+        edges += [Edge(line, name, str(other)) for other in others]
+    return edges
+
+
+def _give_notices(source: Source, table: Table, roles: dict[str, int], deployment: Deployment, assumed: bool) -> None:
+    if "z" in roles:
+        heading = table.columns[roles["z"]].heading
+        source.notice(None, f"the z coordinate ({shown(heading)}) is dropped: the field is flat")
+    if "battery" in roles and "initial_energy" not in roles:
+        heading = table.columns[roles["battery"]].heading
+        option = source.option("columns", [f"initial_energy={heading}"])
+        source.notice(table.line, f"{shown(heading)} is not used; if it holds joules, use {option}")
+    # An assumed code page can change names only, so it is worth a word only where they need one.
+    if assumed and (odd := next((name for name in deployment.names if not name.isascii()), None)):
+        option = source.option("encoding", "cp1251")
+        source.notice(None, f"it is not UTF-8; if the name {shown(odd)} is wrong, name its encoding, as in {option}")
+    if outside := sum(not deployment.field.contains(x, y) for x, y in deployment.positions.tolist()):
+        source.notice(None, f"{outside} of its {len(deployment)} nodes lie outside the field")

@@ -1,0 +1,48 @@
+"""The form that every format is read into: columns, and a row for each node."""
+
+from typing import NamedTuple
+
+import attrs
+
+from .columns import Column
+from .numbers import Cell
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+
+class Edge(NamedTuple):
+    line: int
+    source: str
+    target: str
+
+
+@attrs.define
+class Table:
+    line: int  # of the headings
+    columns: list[Column]
+    rows: list[Row]
+    separator: str = ""
+    about: dict[str, Cell] = attrs.Factory(dict)  # attributes of the whole graph
+    edges: list[Edge] = attrs.Factory(list)
+    keys: list[str] | None = None  # what the edges call the nodes, where that is not their names
+    directed: bool = False
+
+    def cells(self, index: int) -> list[tuple[int, Cell]]:
+        """One column, as (line, cell) pairs."""
+        return [(line, cells[index] if index < len(cells) else "") for line, cells in self.rows]
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return value
+    # Zero-width spaces and direction marks come along when cells are pasted from a web page.
+    return "" if value is None else " ".join(str(value).strip("\u200b\u200e\u200f\u2060").split())
+
+
+def as_name(cell: Cell) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

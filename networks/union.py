@@ -1,0 +1,50 @@
+"""Several topologies in one field."""
+
+import numpy as np
+
+from pecnet.coverage.field import Field
+from pecnet.deployment import Deployment, Topology
+from pecnet.deployment.deployment import bounding_field
+from pecnet.kernel import param, slots
+from pecnet.limits import NODES
+
+from .layout import Layout
+
+
+class Union(Layout):
+    """The nodes of all its parts, in order. The field is the smallest that holds the parts' fields."""
+
+    parts: int = param(2, "Number of parts", min=1, max=10_000)
+    part = slots(Topology, "Uniform")
+
+    def wire(self) -> None:
+        for _ in range(self.parts):
+            self.part.add()
+        NODES.check(sum(getattr(part, "count", 0) for part in self.part), self.where("parts"))
+
+    def place(self) -> Deployment:
+        pieces, count = [], 0
+        for part in self.part:
+            if isinstance(part, Layout):
+                part.first_node = self.first_node + count
+            pieces.append(piece := part.deploy())
+            NODES.check(count := count + len(piece), self.where("parts"))
+            if piece.links is not None and self.parts > 1:
+                key = f"*.{part.path.partition('.')[2]}.keep_edges"
+                part.reject(
+                    "typename", f"a union links by radio range; drop this part's edges with --set '{key}=false'"
+                )
+        names = [name for piece in pieces for name in piece.names]
+        if len(set(names)) < count:
+            names = [f"part{number}-{name}" for number, piece in enumerate(pieces) for name in piece.names]
+        values = {
+            key: [value for piece in pieces for value in piece.node_values.get(key, [None] * len(piece))]
+            for key in dict.fromkeys(key for piece in pieces for key in piece.node_values)
+        }
+        positions = np.concatenate([piece.positions for piece in pieces])
+        return Deployment(names, positions, _around([piece.field for piece in pieces]), pieces[0].links, values)
+
+
+def _around(fields: list[Field]) -> Field:
+    corners = [corner for f in fields for corner in ((f.x, f.y), (f.x + f.width, f.y + f.height))]
+    return bounding_field(np.array(corners, dtype=float))

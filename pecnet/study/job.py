@@ -1,0 +1,72 @@
+"""One run: what it needs, and doing it. Every way of running ends in `execute`."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from pecnet.config.lookup import Lookup
+from pecnet.config.sweep import Combination
+from pecnet.errors import PecnetError
+from pecnet.kernel import Simulation
+from pecnet.study.inputs import Files, Inputs
+from pecnet.trace import Recorder, Trace
+
+Notice = tuple[str, str]  # the name of a warning's class, and its text
+
+
+@attrs.frozen
+class Job:
+    combination: Combination
+    repetition: int
+    about: dict[str, Any]
+    #: Where the trace goes; None sends it back in memory.
+    path: Path | None
+
+
+@attrs.frozen
+class Outcome:
+    trace: Trace | None = None
+    error: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+@attrs.frozen
+class Built:
+    simulation: Simulation
+    recorder: Recorder
+    lookup: Lookup
+
+
+def build(combination: Combination, repetition: int, lookup: Lookup, locate: Callable[[Path], Path] = Path) -> Built:
+    simulation = Simulation(combination.network, lookup, seed=combination.seed, repetition=repetition, locate=locate)
+    return Built(simulation, Recorder(simulation), lookup)
+
+
+def execute(inputs: Inputs, load: Callable[[], Job]) -> Outcome:
+    """Do a run, and report any failure as text. ``load`` is called once the user's modules can be imported."""
+    files, trace, error = Files({}, None), None, ""
+    with noticing() as notices:
+        try:
+            with inputs.opened() as files:
+                job = load()
+                built = build(job.combination, job.repetition, Lookup(job.combination.values), files.locate)
+                # The trace's digests must be those of the files that were really read.
+                built.simulation.input_files = set(map(files.locate, built.simulation.input_files))
+                trace = built.recorder.run(job.path, until=job.combination.until, about=job.about)
+        except (Exception, SystemExit) as failure:
+            error = str(failure) if isinstance(failure, PecnetError) else f"{type(failure).__name__}: {failure}"
+    return Outcome(trace, files.as_original(error), tuple((kind, files.as_original(text)) for kind, text in notices))
+
+
+@contextlib.contextmanager
+def noticing() -> Iterator[dict[Notice, None]]:
+    """Collect the distinct warnings, in order, instead of showing them."""
+    notices: dict[Notice, None] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, category, *_, **__: notices.setdefault((category.__name__, str(message)))
+        yield notices

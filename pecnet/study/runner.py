@@ -1,0 +1,167 @@
+"""Doing the missing runs of a plan, a few at a time, whatever becomes of any one of them."""
+
+import builtins
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from pecnet.analysis import Results
+from pecnet.config.sweep import Combination
+from pecnet.errors import PecnetError, PecnetWarning, RunError
+from pecnet.study import folder, progress
+from pecnet.study.inputs import Inputs
+from pecnet.study.job import Built, Job, Notice, Outcome
+from pecnet.study.plan import Plan
+from pecnet.study.pools import Pool
+from pecnet.trace import Trace
+
+_MOST_NOTICES = 50
+_MOST_CAUSES = 20
+
+
+@attrs.frozen
+class Run:
+    """One run of a sweep."""
+
+    number: int
+    variables: dict[str, str]
+    repetition: int
+    seed: int
+
+    def __str__(self) -> str:
+        return ", ".join(
+            [*(f"{name}={value}" for name, value in self.variables.items()), f"repetition {self.repetition}"]
+        )
+
+
+class StudyError(RunError):
+    """Some runs failed. ``results`` has the others, and ``failures`` each failed run with its cause."""
+
+    def __init__(self, message: str, results: Results, failures: list[tuple[Run, str]]) -> None:
+        super().__init__(message)
+        self.results = results
+        self.failures = failures
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StudyError, (str(self), self.results, self.failures)
+
+
+class Notices:
+    """Shows each warning once, however many runs raise it."""
+
+    def __init__(self) -> None:
+        self._seen: set[Notice] = set()
+
+    def show(self, notice: Notice) -> None:
+        if notice in self._seen or len(self._seen) > _MOST_NOTICES:
+            return
+        self._seen.add(notice)
+        kind, text = notice if len(self._seen) <= _MOST_NOTICES else ("", "further warnings are not shown")
+        warnings.warn(text, getattr(builtins, kind, PecnetWarning), stacklevel=2)
+
+
+@attrs.define
+class Runner:
+    plan: Plan
+    output: Path | None
+    notices: Notices
+    #: How many runs were found done.
+    reused: int = 0
+    _traces: dict[int, Trace] = attrs.Factory(dict)
+    _failures: list[tuple[Run, str]] = attrs.Factory(list)
+
+    def run_built(self, built: Built, shown: bool) -> None:
+        """Do the only run of the plan, in the network that was built to check it."""
+        for run, job, _ in self._missing(lambda: None):
+            with progress.following(built.simulation, shown):
+                try:
+                    self._traces[run.number] = built.recorder.run(
+                        job.path, until=job.combination.until, about=job.about
+                    )
+                except RunError as error:
+                    raise StudyError(str(error), Results([]), [(run, str(error))]) from error
+
+    def run_on(self, pool: Pool, shown: bool) -> None:
+        pending: dict[futures.Future[Outcome], tuple[Run, Job]] = {}
+        with progress.bar(shown, "runs", self.plan.count) as advance:
+
+            def collect() -> None:
+                for future in futures.wait(pending, return_when=futures.FIRST_COMPLETED).done:
+                    self._keep(*pending.pop(future), _outcome(future))
+                    advance()
+
+            missing = self._missing(advance)
+            for run, job, inputs in missing:
+                try:
+                    sent = job if pool.shares_disk else attrs.evolve(job, path=None)
+                    pending[pool.submit(sent, inputs, self.plan.by_value)] = run, job
+                    while len(pending) >= pool.capacity():
+                        collect()
+                except RunError as error:  # The pool itself is gone.
+                    unsent = [] if any(run is other for other, _ in pending.values()) or self._ended(run) else [run]
+                    self._failures += [(each, str(error)) for each in (*unsent, *(other for other, _, _ in missing))]
+            while pending:
+                collect()
+
+    def results(self) -> Results:
+        """The traces in the order of the sweep. StudyError if any run failed."""
+        results = Results(trace for _, trace in sorted(self._traces.items()))
+        if not self._failures:
+            return results
+        failures = sorted(self._failures, key=lambda failure: failure[0].number)
+        lines = [f"{len(failures)} of {self.plan.count} runs failed:"]
+        lines += [f"  {run}: {cause}" for run, cause in failures[:_MOST_CAUSES]]
+        lines += [f"  and {len(failures) - _MOST_CAUSES} more"] * (len(failures) > _MOST_CAUSES)
+        lines += ["The same command again does only the missing runs."] * (self.output is not None)
+        raise StudyError("\n".join(lines), results, failures)
+
+    def _ended(self, run: Run) -> bool:
+        return run.number in self._traces or any(run is other for other, _ in self._failures)
+
+    def _missing(self, advance: Callable[[], None]) -> Iterator[tuple[Run, Job, Inputs]]:
+        number = 0
+        for combination, repetitions, checked in self.plan:
+            for repetition in repetitions:
+                job = self._job(combination, repetition, checked.key)
+                if job.path and (trace := folder.finished(job.path, checked.key, repetition)):
+                    self._traces[number] = trace
+                    self.reused += 1
+                    advance()
+                else:
+                    yield Run(number, combination.variables, repetition, combination.seed), job, checked.inputs
+                number += 1
+
+    def _job(self, combination: Combination, repetition: int, key: str) -> Job:
+        scenario, config, variables = self.plan.request.scenario, self.plan.request.config, combination.variables
+        about = {"scenario": scenario, "config": config, "variables": variables, "run_key": key}
+        path = self.output and self.output / folder.file_name(scenario, config, variables, repetition, key)
+        return Job(combination, repetition, about, path)
+
+    def _keep(self, run: Run, job: Job, outcome: Outcome) -> None:
+        trace, error = outcome.trace, outcome.error
+        if job.path:
+            if trace and trace.path is None:
+                try:
+                    trace = trace.save(job.path)
+                except PecnetError as failure:
+                    trace, error = None, str(failure)
+            # Another study in the same folder may have done this run meanwhile.
+            trace = trace or folder.finished(job.path, job.about["run_key"], job.repetition)
+        if trace:
+            self._traces[run.number] = trace
+        else:
+            self._failures.append((run, error))
+        for notice in outcome.notices:
+            self.notices.show(notice)
+
+
+def _outcome(future: futures.Future[Outcome]) -> Outcome:
+    with contextlib.suppress(futures.CancelledError):
+        error = future.exception()
+        return Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+    return Outcome(error="the cluster cancelled it, or the connection was lost")

@@ -1,0 +1,94 @@
+"""The user's own Python files: finding them, and keeping them from going stale in this process."""
+
+import ast
+import contextlib
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import ModuleType
+
+_INSTALLED = [
+    Path(folder).resolve()
+    for folder in (*site.getsitepackages(), site.getusersitepackages(), *map(sysconfig.get_path, ("stdlib", "purelib")))
+]
+
+
+def source_file(module: ModuleType | None) -> Path | None:
+    """The Python file of a module that is not part of pecnet."""
+    facts = getattr(module, "__dict__", {})
+    if str(facts.get("__name__")).partition(".")[0] == "pecnet" or not str(facts.get("__file__")).endswith(".py"):
+        return None
+    return Path(facts["__file__"]).resolve()
+
+
+def users_file(module: ModuleType | None) -> Path | None:
+    """The same, if it is not installed either, so that a worker elsewhere will not have it."""
+    file = source_file(module)
+    return file if file and not any(file.is_relative_to(folder) for folder in _INSTALLED) else None
+
+
+def import_root(module: ModuleType | None) -> Path | None:
+    """The folder from which a user's module can be imported by its name, if there is one."""
+    if module is None or module.__name__ == "__main__" or not users_file(module):
+        return None
+    file = Path(str(module.__file__)).absolute()
+    place = file.parent if file.stem == "__init__" else file.with_suffix("")
+    names = tuple(module.__name__.split("."))
+    return place.parents[len(names) - 1].resolve() if place.parts[-len(names) :] == names else None
+
+
+def modules_of(kinds: Iterable[type]) -> set[ModuleType]:
+    return {sys.modules[kind.__module__] for kind in kinds if kind.__module__ in sys.modules}
+
+
+def installed_code(kinds: Iterable[type]) -> set[bytes]:
+    """The source of those classes that come from other installed packages, which an upgrade may change."""
+    others = [
+        module for module in modules_of(kinds) if module.__name__.partition(".")[0] not in sys.stdlib_module_names
+    ]
+    files = [source_file(module) for module in others if module.__name__ != "__main__" and not users_file(module)]
+    return {file.read_bytes() for file in files if file and file.is_file()}
+
+
+def files_of(name: str, root: Path) -> list[Path]:
+    """The files below ``root`` that importing a dotted name would run."""
+    names = name.split(".")
+    places = [root.joinpath(*names[: end + 1]) for end in range(len(names))] if names[0] != "pecnet" else []
+    return [file for place in places for file in (place / "__init__.py", Path(f"{place}.py")) if file.is_file()]
+
+
+def imported_by(source: bytes, file: Path, root: Path) -> Iterator[tuple[Path, Path]]:
+    """The user's files that a file imports, at its top or in a function, each with its import root."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return  # If it is ever imported, that reports the error.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names, level = [alias.name for alias in node.names], 0
+        elif isinstance(node, ast.ImportFrom):
+            names, level = [f"{node.module or ''}.{alias.name}".lstrip(".") for alias in node.names], node.level
+        else:
+            continue
+        for name in names:
+            if level:
+                yield from ((found, root) for found in files_of(name, file.parents[min(level, len(file.parents)) - 1]))
+            else:
+                home = import_root(sys.modules.get(name.partition(".")[0])) or root
+                yield from ((found, home) for found in files_of(name, home))
+
+
+@contextlib.contextmanager
+def fresh_imports() -> Iterator[None]:
+    """Forget the user's modules that were imported inside, so that the next study reads the files as they are then."""
+    before, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # Bytecode hides an edit made within a second of the last.
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = wrote_bytecode
+        for name in set(sys.modules) - before:
+            if users_file(sys.modules.get(name)):
+                del sys.modules[name]
