@@ -1,0 +1,136 @@
+"""How figures look, and how they are saved. Nothing here touches pyplot or leaves a global setting changed."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import itertools
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from pecnet.errors import InputError, PecnetWarning
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The palette of Okabe and Ito, without its yellow, which is faint on white.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PINK, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
+GREY, FAINT = "#666666", "#E4E4E4"
+
+PROTOCOLS = ("PeCO", "DiLCO", "DESK", "GAF", "Seam", "Horizon")
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, BLACK, SKY, "#882255", "#999933", GREY)
+_DASHES = ((), (5, 2), (5, 1.5, 1, 1.5), (1.2, 1.4), (9, 2), (3, 1.2, 1, 1.2, 1, 1.2), (2.5, 2.5))
+_MARKERS = "os^DvPX<>"
+
+# By format, the metadata that would hold a date or a version.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # A user's "$" is a dollar sign.
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "figure.constrained_layout.use": True,
+    "figure.titlesize": 9.5,
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.title_fontsize": 8.5,
+    "legend.handlelength": 2.8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "lines.scale_dashes": False,
+    "hatch.linewidth": 0.5,
+    "savefig.dpi": 200,
+    "svg.hashsalt": "pecnet",
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+}
+
+
+@attrs.frozen
+class Look:
+    """A series' colour, with dashes and a marker for readers who cannot tell colours apart."""
+
+    colour: str
+    dashes: tuple[float, ...]
+    marker: str
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """Keywords for ``Axes.plot``."""
+        return {"color": self.colour, "linestyle": (0, self.dashes) if self.dashes else "-", "marker": self.marker}
+
+
+def looks(names: Iterable[str]) -> dict[str, Look]:
+    """A look of its own for each name. Each of ``PROTOCOLS`` has the same one in every figure."""
+    names = list(dict.fromkeys(names))
+    # Beside a bundled protocol, no other name borrows the colour of an absent one while spare colours last.
+    spare = range(len(PROTOCOLS), len(_COLOURS)) if set(names) & set(PROTOCOLS) else ()
+    rest = (place for place in itertools.count() if place not in spare)
+    taken = {PROTOCOLS.index(name) for name in names if name in PROTOCOLS}
+    free = (place for place in itertools.chain(spare, rest) if place not in taken)
+    places = {name: PROTOCOLS.index(name) if name in PROTOCOLS else next(free) for name in names}
+    return {
+        name: Look(_COLOURS[place % len(_COLOURS)], _DASHES[place % len(_DASHES)], _MARKERS[place % len(_MARKERS)])
+        for name, place in places.items()
+    }
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Within it, figures take pecnet's settings, whatever the user's matplotlibrc says."""
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def check_path(path: str | os.PathLike[str]) -> str:
+    """The format that a figure's file name asks for."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in _FORMATS:
+        raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
+    if os.path.isdir(path):
+        raise InputError(f"{path}: a folder has that name")
+    return suffix
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write a figure, making its folder. The same drawing gives the same bytes."""
+    suffix, image = check_path(path), io.BytesIO()
+    with styled(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(image, format=suffix, metadata=_FORMATS[suffix], bbox_inches="tight", pad_inches=0.05)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        cause = "the font lacks some characters, which are drawn as boxes" if "missing from" in message else message
+        warnings.warn(f"{path}: {cause}", PecnetWarning, stacklevel=2)
+    try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        Path(path).write_bytes(_paletted(image) if suffix == "png" else image.getvalue())
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the figure: {(error.strerror or str(error)).lower()}") from None
+
+
+def _paletted(png: io.BytesIO) -> bytes:
+    """The picture in 256 colours, which is a third of the size."""
+    from PIL import Image
+
+    small = io.BytesIO()
+    with Image.open(png) as picture:
+        paletted = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        paletted.save(small, "png", optimize=True, dpi=picture.info["dpi"])
+    return small.getvalue()
