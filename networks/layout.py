@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pecnet.coverage.grid import CoverageGrid
 from pecnet.deployment import Deployment, Topology, radio_links
 from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE
+from pecnet.deployment.links import count_groups
 from pecnet.deployment.writers import NODE_KEY
 from pecnet.errors import InputError
 from pecnet.kernel import Module, param
@@ -122,22 +123,14 @@ class Layout(Topology):
 
     def _miss(self, deployment: Deployment, ranges: Callable[[str], NDArray[np.float64]]) -> tuple[str, str] | None:
         """The parameter whose demand is not met, and how."""
-        if self.connected and (groups := _groups(deployment, ranges)) > 1:
-            return "connected", f"the nodes form {groups} separate groups"
+        if self.connected:
+            own = deployment.links
+            links = radio_links(deployment.positions, ranges(COMMUNICATION_RANGE)) if own is None else own
+            if (groups := count_groups(links, len(deployment))) > 1:
+                return "connected", f"the nodes form {groups} separate groups"
         if self.min_coverage:
             radii, where = ranges(SENSING_RANGE), self.where("grid_step")
             grid = CoverageGrid(deployment.field, self.grid_step, deployment.positions, radii, where)
             if (ratio := grid.ratio(np.ones(len(deployment), dtype=bool))) < self.min_coverage:
                 return "min_coverage", f"the nodes cover {ratio:.6g} % of the field"
         return None
-
-
-def _groups(deployment: Deployment, ranges: Callable[[str], NDArray[np.float64]]) -> int:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = deployment.links
-    if links is None:
-        links = radio_links(deployment.positions, ranges(COMMUNICATION_RANGE))
-    matrix = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(len(deployment),) * 2)
-    return int(connected_components(matrix, directed=False)[0])

@@ -65,7 +65,7 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
     for row in above:
         title = " ".join(map(str, row.cells))
         for word in _UNIT_IN_TITLE.findall(title):
-            if (unit := known_unit(word)) and unit[1] != "J" and unit != (1, "m") and word.lower() != "in":
+            if (unit := known_unit(word)) and unit[1] != "J" and unit != known_unit("m") and word.lower() != "in":
                 table.about.setdefault("unit in title", word)
     return table
 
@@ -110,7 +110,7 @@ def _node_rows(source: Source, table: Table, rows: list[Row]) -> list[Row]:
     headings = [column.heading for column in table.columns]
     hashed_names = all(map(_is_comment, rows))  # #1, #2, ...
     last = next((row.line for row in reversed(rows) if count_numbers(row) or _has_position(row, places)), 0)
-    nodes = []
+    nodes: list[Row] = []
     for row in rows:
         line, cells = row
         first = str(next(cell for cell in cells if cell != ""))

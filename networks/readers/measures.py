@@ -141,7 +141,8 @@ class Measures:
         unit = known_unit(name)
         if not unit or unit[1] != base:
             if base == "J" or written or role not in self.axes:
-                way = f"convert it, or leave the column out with {self.source.option('columns', [f'skip={column.heading}'])}"
+                skip = self.source.option("columns", [f"skip={column.heading}"])
+                way = f"convert it, or leave the column out with {skip}"
             else:
                 way = f"name the unit, as in {self._hint('m')}"
             raise self.source.error(

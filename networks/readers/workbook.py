@@ -43,7 +43,7 @@ def _sheets(source: Source, data: bytes, *, calculated: bool) -> dict[str, list[
             for sheet in book.worksheets:
                 asked = sheet.title.strip().casefold() == (source.sheet or "").strip().casefold()
                 if asked or (source.sheet is None and sheet.sheet_state == "visible"):
-                    sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers state a wrong size
+                    sheet.reset_dimensions()  # some writers state a wrong size
                     rows = sheets[sheet.title] = []
                     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
                         if any(cell != "" for cell in map(as_cell, values)):

@@ -40,3 +40,12 @@ def sorted_links(pairs: NDArray[np.intp], nodes: int) -> NDArray[np.intp]:
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
     codes = np.sort((low * nodes + high)[low != high])
     return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], max(nodes, 1)))
+
+
+def count_groups(links: NDArray[np.intp], nodes: int) -> int:
+    """How many groups the links leave with no path between them: 1 if they join all the nodes."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(nodes, nodes))
+    return int(connected_components(matrix, directed=False)[0])

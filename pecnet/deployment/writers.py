@@ -103,8 +103,9 @@ def _table(deployment: Deployment, longest: int) -> list[list[str | float | None
 def _csv(deployment: Deployment) -> bytes:
     text = io.StringIO()
     # Text is quoted, since a spreadsheet set to semicolons would otherwise start a new cell inside a name.
-    quoting = csv.QUOTE_NONNUMERIC if re.search("[;|]", "".join(deployment.names)) else csv.QUOTE_MINIMAL
-    csv.writer(text, lineterminator="\n", quoting=quoting).writerows(_table(deployment, csv.field_size_limit()))
+    quoted = re.search("[;|]", "".join(deployment.names))
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if quoted else csv.QUOTE_MINIMAL)
+    writer.writerows(_table(deployment, csv.field_size_limit()))
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 

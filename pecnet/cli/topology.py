@@ -1,0 +1,38 @@
+"""``pecnet topology``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pecnet.cli.options import nodes_option, scenario_options
+from pecnet.errors import InputError
+
+
+@click.command("topology")
+@click.argument("source")
+@scenario_options
+@nodes_option
+@click.option("--repetition", type=int, default=0, metavar="N", help="Whose random draws to take. Default: 0.")
+@click.option("-o", "--output", metavar="FILE", type=Path, help="Save it as .csv, .xlsx, .json, .graphml or .gml.")
+def command(source: str, output: Path | None, **options: Any) -> None:
+    """Show how a deployment file, or a scenario's topology, is understood.
+
+    SOURCE is a table or a graph file, an .ini file, or a bundled scenario.
+    """
+    from pecnet.config.scenarios import bundled_scenarios
+    from pecnet.deployment.overview import overview
+    from pecnet.deployment.writers import save_topology
+    from pecnet.study import build
+
+    if not source.lower().endswith(".ini") and (Path(source).is_file() or source not in bundled_scenarios()):
+        if options["topology"]:
+            raise InputError(f"{source} is no scenario, so --topology has no topology to replace")
+        source, options["topology"] = "peco", source
+    simulation = build(source, **options)
+    click.echo(overview(simulation.network))
+    if output:
+        if output.exists() and any(file.exists() and output.samefile(file) for file in simulation.input_files):
+            raise InputError.at(output, None, "the topology is read from this file; save it under another name")
+        save_topology(simulation.network.deployment, output)
+        click.echo(f"Saved: {output}", err=True)

@@ -1,0 +1,48 @@
+"""A built network's topology in a few lines, so that a user can check how it was understood."""
+
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from pecnet.coverage.grid import CoverageGrid
+from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE, Deployment
+from pecnet.deployment.links import count_groups, radio_links
+from pecnet.errors import InputError
+
+_LISTED = 5
+
+
+def overview(network: Any) -> str:
+    """The field, links and coverage of a sensor network, then its first nodes and its last."""
+    deployment = getattr(network, "deployment", None)
+    if not isinstance(deployment, Deployment):
+        raise InputError(f"the network {type(network).__name__} has no topology")
+    count, field, positions = len(deployment), deployment.field, deployment.positions
+    values = {key: np.array([attrgetter(key)(node) for node in network.node]) for key in PLAIN_NAMES}
+    own = deployment.links
+    links = radio_links(positions, values[COMMUNICATION_RANGE]) if own is None else own
+    groups = count_groups(links, count)
+    grid = CoverageGrid(field, network.monitor.grid_step, positions, values[SENSING_RANGE])
+    facts = [
+        ["nodes", f"{count:,}"],
+        ["field", f"{field.width:.10g} m x {field.height:.10g} m, from ({field.x:.10g}, {field.y:.10g})"],
+        ["links", f"{len(links):,}, {'by radio range' if own is None else 'its own edges'}"],
+        ["connected", "yes" if groups == 1 else f"no: {groups:,} separate groups"],
+        ["coverage", f"{grid.ratio(np.ones(count, dtype=bool)):.2f} % with every node active"],
+    ]
+    if given := [key for key, column in deployment.node_values.items() if any(each is not None for each in column)]:
+        facts.append(["node values", ", ".join(given)])
+
+    rows = [["node", "id", "x (m)", "y (m)", *("{} ({})".format(*heading) for heading in PLAIN_NAMES.values())]]
+    for index in sorted({*range(min(count, _LISTED)), count - 1}):
+        if index > _LISTED:
+            rows.append(["..."] + [""] * (len(rows[0]) - 1))
+        place = [f"{number:.10g}" for number in positions[index].round(3) + 0.0]
+        rows.append([str(index), deployment.names[index], *place, *(f"{each[index]:.6g}" for each in values.values())])
+    return f"{_aligned(facts)}\n\n{_aligned(rows)}"
+
+
+def _aligned(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
