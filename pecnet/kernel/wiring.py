@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pecnet.errors import InputError
 from pecnet.kernel.clock import SECOND
 from pecnet.kernel.declarations import GateDeclaration
-from pecnet.kernel.messages import Message
+from pecnet.kernel.messages import Message, Packet
 
 if TYPE_CHECKING:
     from pecnet.kernel.module import Module
@@ -135,6 +135,8 @@ class Gate:
         anatomy = end.owner._anatomy
         for kind in self._declared.sends:
             self._check_carries(kind, InputError)
+            if kind in (Message, Packet):
+                continue  # a gate for any message says nothing of what will arrive, which may be nothing
             # A gate for a whole family of messages needs a handler for the family or for some of its members.
             if not anatomy.handler(kind, end.name) and not any(issubclass(k, kind) for k, _ in anatomy.handlers):
                 raise InputError(f"{end.owner.path} has no handler for {kind.__name__}, which {self} sends")

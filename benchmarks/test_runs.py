@@ -1,0 +1,21 @@
+"""Whole runs and sweeps, from the scenario to the traces."""
+
+import pytest
+
+import pecnet
+
+RUN, SWEEP = "a 200-node PeCO run", "a sweep of 40 runs on 2 workers"
+
+
+@pytest.mark.parametrize(("solver", "peer", "rounds"), [("SCIP", None, 5), ("SCIPPrinted", "SCIP, printed program", 1)])
+def test_run(row, solver, peer, rounds):
+    settings = {"settings": {"**.solver.typename": solver}}
+    (trace,) = row(RUN, peer, 10).pedantic(pecnet.run, ("peco",), settings, rounds=rounds)
+    assert trace.results["end"] == "coverage"
+    assert set(trace["solves/status"]) == {"optimal"}
+
+
+@pytest.mark.parametrize(("jobs", "peer"), [(2, None), (1, "1 worker")])
+def test_sweep(row, jobs, peer, tmp_path):
+    results = row(SWEEP, peer, 1.8).pedantic(pecnet.run, ("peco",), {"repeat": 40, "jobs": jobs, "output": tmp_path})
+    assert len(results) == 40
