@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pecnet.errors import InputError, PecnetWarning, RunError
+from pecnet.study.sources import own_source
 from pecnet.trace import Trace
 from pecnet.trace.format import SUFFIX
 
@@ -20,7 +21,7 @@ _ABANDONED_SECONDS = 3600
 
 
 def file_name(scenario: str, config: str, variables: dict[str, str], repetition: int, key: str) -> str:
-    """Such as ``paper-protocol=GAF-n=100-r3-0123456789ab.h5``. It holds no run number, which a wider sweep shifts."""
+    """Such as ``paper-protocol=GAF-n=100-r3-<key>.h5``. It holds no run number, which a wider sweep shifts."""
     title = [_safe(scenario), *([] if config == "General" else [_safe(config)])]
     stem = "-".join([*title, *(f"{_safe(name)}={_safe(value)}" for name, value in variables.items())])
     return f"{stem.encode()[:180].decode(errors='ignore').lstrip('.-')}-r{repetition}-{key}{SUFFIX}".lstrip("-")
@@ -64,6 +65,13 @@ def _clear_drafts(folder: Path, age: float) -> None:
         with contextlib.suppress(OSError):
             if _DRAFT.fullmatch(draft.name) and (not age or time.time() - draft.stat().st_mtime > age):
                 draft.unlink()
+
+
+def of_other_source(folder: Path) -> set[str]:
+    """The names that traces made by another state of pecnet's source would have now."""
+    ending = own_source() + SUFFIX
+    names = (file.name for file in folder.glob(f"*{SUFFIX}"))
+    return {name[: -len(ending)] + ending for name in names if not name.endswith(ending)}
 
 
 def finished(path: Path, key: str, repetition: int) -> Trace | None:

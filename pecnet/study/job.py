@@ -10,12 +10,16 @@ import attrs
 
 from pecnet.config.lookup import Lookup
 from pecnet.config.sweep import Combination
-from pecnet.errors import PecnetError
+from pecnet.errors import PecnetError, RunError
 from pecnet.kernel import Simulation
 from pecnet.study.inputs import Files, Inputs
+from pecnet.study.sources import own_source
 from pecnet.trace import Recorder, Trace
 
 Notice = tuple[str, str]  # the name of a warning's class, and its text
+_OTHER_SOURCE = (
+    "the worker's pecnet differs from the client's; install the same on both or, after an edit, start Python again"
+)
 
 
 @attrs.frozen
@@ -53,13 +57,19 @@ def execute(inputs: Inputs, load: Callable[[], Job]) -> Outcome:
         try:
             with inputs.opened() as files:
                 job = load()
+                if job.about["source"] != own_source():
+                    raise RunError(_OTHER_SOURCE)
                 built = build(job.combination, job.repetition, Lookup(job.combination.values), files.locate)
                 # The trace's digests must be those of the files that were really read.
                 built.simulation.input_files = set(map(files.locate, built.simulation.input_files))
                 trace = built.recorder.run(job.path, until=job.combination.until, about=job.about)
         except (Exception, SystemExit) as failure:
-            error = str(failure) if isinstance(failure, PecnetError) else f"{type(failure).__name__}: {failure}"
+            error = cause_of(failure)
     return Outcome(trace, files.as_original(error), tuple((kind, files.as_original(text)) for kind, text in notices))
+
+
+def cause_of(failure: BaseException) -> str:
+    return str(failure) if isinstance(failure, PecnetError) else f"{type(failure).__name__}: {failure}"
 
 
 @contextlib.contextmanager

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import attrs
 
-import pecnet
 from pecnet.config.lines import Line
 from pecnet.config.lookup import Lookup
 from pecnet.config.sweep import Combination, Sweep
@@ -29,7 +28,7 @@ _checking = contextvars.ContextVar("checking", default=False)
 class Checked:
     """What building one combination showed."""
 
-    #: A digest of all that decides its runs but the repetition.
+    #: A digest of all that decides its runs but the repetition. It ends in that of pecnet's own source.
     key: str
     inputs: Inputs
 
@@ -83,8 +82,9 @@ class Plan:
         kinds = {base for kind in {type(module) for module in simulation.modules} for base in kind.__mro__}
         modules = digest.modules | sources.modules_of(kinds)
         inputs = Inputs.gather(simulation.input_files, modules, self._contents)
-        facts = [pecnet.__version__, given, simulation.parameters, combination.seed, combination.until]
-        return digest.of([*facts, inputs.digests(), sources.installed_code(kinds)])[:12], inputs
+        loaded = {digest.of(sources.as_loaded(module)) for module in modules if sources.import_root(module)}
+        facts = [given, simulation.parameters, combination.seed, combination.until, inputs.digests()]
+        return digest.of([*facts, loaded, sources.installed_code(kinds)])[:10] + sources.own_source(), inputs
 
     def _refuse(self, strays: list[Line], usage: Usage) -> None:
         """Refuse the keys that match nothing, unless that is only because lines of higher rank changed the network."""

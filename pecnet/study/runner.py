@@ -2,6 +2,7 @@
 
 import builtins
 import contextlib
+import itertools
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -15,13 +16,19 @@ from pecnet.config.sweep import Combination
 from pecnet.errors import PecnetError, PecnetWarning, RunError
 from pecnet.study import folder, progress
 from pecnet.study.inputs import Inputs
-from pecnet.study.job import Built, Job, Notice, Outcome
+from pecnet.study.job import Built, Job, Notice, Outcome, cause_of
 from pecnet.study.plan import Plan
 from pecnet.study.pools import Pool
+from pecnet.study.sources import own_source
 from pecnet.trace import Trace
 
 _MOST_NOTICES = 50
 _MOST_CAUSES = 20
+_MOST_ALIKE = 5
+_OUTDATED = (
+    "holds these runs from before a change to pecnet's source. They are done again; "
+    "the old traces are kept, and a summary of the folder reads both"
+)
 
 
 @attrs.frozen
@@ -83,8 +90,8 @@ class Runner:
                     self._traces[run.number] = built.recorder.run(
                         job.path, until=job.combination.until, about=job.about
                     )
-                except RunError as error:
-                    raise StudyError(str(error), Results([]), [(run, str(error))]) from error
+                except (Exception, SystemExit) as error:
+                    raise StudyError(cause_of(error), Results([]), [(run, cause_of(error))]) from error
 
     def run_on(self, pool: Pool, shown: bool) -> None:
         pending: dict[futures.Future[Outcome], tuple[Run, Job]] = {}
@@ -115,8 +122,13 @@ class Runner:
             return results
         failures = sorted(self._failures, key=lambda failure: failure[0].number)
         lines = [f"{len(failures)} of {self.plan.count} runs failed:"]
-        lines += [f"  {run}: {cause}" for run, cause in failures[:_MOST_CAUSES]]
-        lines += [f"  and {len(failures) - _MOST_CAUSES} more"] * (len(failures) > _MOST_CAUSES)
+        by_cause: dict[str, list[str]] = {}
+        for run, cause in failures:
+            by_cause.setdefault(cause, []).append(str(run))
+        for cause, runs in itertools.islice(by_cause.items(), _MOST_CAUSES):
+            more = f" and {len(runs) - _MOST_ALIKE} more" if len(runs) > _MOST_ALIKE else ""
+            lines.append(f"  {'; '.join(runs[:_MOST_ALIKE])}{more}: {cause}")
+        lines += [f"  and {len(by_cause) - _MOST_CAUSES} more causes"] * (len(by_cause) > _MOST_CAUSES)
         lines += ["The same command again does only the missing runs."] * (self.output is not None)
         raise StudyError("\n".join(lines), results, failures)
 
@@ -125,6 +137,7 @@ class Runner:
 
     def _missing(self, advance: Callable[[], None]) -> Iterator[tuple[Run, Job, Inputs]]:
         number = 0
+        outdated = folder.of_other_source(self.output) if self.output else set()
         for combination, repetitions, checked in self.plan:
             for repetition in repetitions:
                 job = self._job(combination, repetition, checked.key)
@@ -133,12 +146,15 @@ class Runner:
                     self.reused += 1
                     advance()
                 else:
+                    if job.path and job.path.name in outdated:
+                        self.notices.show(("", f"{self.output} {_OUTDATED}"))
                     yield Run(number, combination.variables, repetition, combination.seed), job, checked.inputs
                 number += 1
 
     def _job(self, combination: Combination, repetition: int, key: str) -> Job:
         scenario, config, variables = self.plan.request.scenario, self.plan.request.config, combination.variables
         about = {"scenario": scenario, "config": config, "variables": variables, "run_key": key}
+        about["source"] = own_source()
         path = self.output and self.output / folder.file_name(scenario, config, variables, repetition, key)
         return Job(combination, repetition, about, path)
 
@@ -163,5 +179,5 @@ class Runner:
 def _outcome(future: futures.Future[Outcome]) -> Outcome:
     with contextlib.suppress(futures.CancelledError):
         error = future.exception()
-        return Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+        return Outcome(error=cause_of(error)) if error else future.result()
     return Outcome(error="the cluster cancelled it, or the connection was lost")

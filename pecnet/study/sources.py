@@ -1,18 +1,37 @@
-"""The user's own Python files: finding them, and keeping them from going stale in this process."""
+"""The Python source behind a run: pecnet's own, and the user's files, which must not go stale in this process."""
 
 import ast
 import contextlib
+import functools
+import hashlib
+import importlib.util
 import site
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
+
+import pecnet
 
 _INSTALLED = [
     Path(folder).resolve()
     for folder in (*site.getsitepackages(), site.getusersitepackages(), *map(sysconfig.get_path, ("stdlib", "purelib")))
 ]
+# Not config, whose verdicts are in a run's key already, nor what only starts runs or reads traces.
+_DECISIVE = ("kernel", "coverage", "solvers", "deployment", "trace", "text", "modules", "networks")
+
+
+@functools.cache
+def own_source() -> str:
+    """A digest of the version of pecnet, and of those of its files that decide a run's results."""
+    digest = hashlib.sha256(pecnet.__version__.encode())
+    for spec in filter(None, (importlib.util.find_spec(f"pecnet.{name}") for name in _DECISIVE)):
+        origin = Path(str(spec.origin))
+        files = origin.parent.rglob("[!.]*.py") if spec.submodule_search_locations else [origin]
+        for file in sorted(files, key=Path.as_posix):
+            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))  # Git may change the line ends.
+    return digest.hexdigest()[:6]
 
 
 def source_file(module: ModuleType | None) -> Path | None:
@@ -50,6 +69,17 @@ def installed_code(kinds: Iterable[type]) -> set[bytes]:
     ]
     files = [source_file(module) for module in others if module.__name__ != "__main__" and not users_file(module)]
     return {file.read_bytes() for file in files if file and file.is_file()}
+
+
+def as_loaded(module: ModuleType) -> list[object]:
+    """The code and the numbers of a user's module in memory. In a notebook, its file may have been edited since."""
+    own = [each for each in vars(module).values() if isinstance(each, type) and each.__module__ == module.__name__]
+    members = [member for holder in (module, *own) for member in vars(holder).items()]
+    return [
+        (name, value.__code__ if isinstance(value, FunctionType) else value)
+        for name, value in members
+        if not name.startswith("__") and type(value) in (FunctionType, bool, int, float)
+    ]
 
 
 def files_of(name: str, root: Path) -> list[Path]:
