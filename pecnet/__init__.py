@@ -11,6 +11,7 @@ from pecnet.errors import InputError, PecnetError, PecnetWarning, RunError
 
 if TYPE_CHECKING:
     from pecnet.analysis import Results, load
+    from pecnet.analysis.page import report
     from pecnet.kernel import (
         Compound,
         Gate,
@@ -61,6 +62,7 @@ __all__ = [
     "module_types",
     "on",
     "param",
+    "report",
     "run",
     "runs",
     "signal",
@@ -74,6 +76,7 @@ _OUTSIDE_THE_KERNEL = {
     "Trace": "trace",
     "build": "study",
     "load": "analysis",
+    "report": "analysis.page",
     "run": "study",
     "runs": "study",
 }

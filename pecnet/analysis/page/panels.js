@@ -1,0 +1,102 @@
+// A family's charts: a panel for each measure and each value of the other variables, a line for each value of one.
+"use strict";
+
+const MOST_PANELS = 24;
+const MOST_LINES = 12;
+
+function groupBy(items, keyOf) {
+  const found = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!found.has(key)) found.set(key, []);
+    found.get(key).push(item);
+  }
+  return [...found];
+}
+
+/** A group's points for a measure of the table: one, at its value of the family's numeric variable. */
+function sweepPoints(family, group, index) {
+  const { mean, margin, text, cut_short: cut } = group.cells[index];
+  const x = family.along.numbers[group.variables[family.along.name]];
+  return mean === null ? [] : [{ x, mean, margin, cut, text: (cut ? "≥ " : "") + text }];
+}
+
+function periodPoints(_, group, index) {
+  const curve = group.curves[index];
+  return curve.period.map((x, at) => {
+    const [mean, margin] = [curve.mean[at], curve.margin[at]];
+    const runs = curve.runs[at] < group.runs ? ` (${curve.runs[at]} of ${group.runs} runs)` : "";
+    return { x, mean, margin, text: mean?.toFixed(2) + (margin === null ? "" : ` ± ${margin.toFixed(2)}`) + runs };
+  }).filter((point) => point.mean !== null);
+}
+
+class Panels {
+  constructor(root) {
+    this.family = study.families[root.dataset.family];
+    const { along, axes } = this.family;
+    this.dotted = root.dataset.kind === "sweep";
+    this.measures = this.dotted ? this.family.measures : study.curves;
+    this.pointsOf = this.dotted ? sweepPoints : periodPoints;
+    this.xLabel = this.dotted ? along.name + (along.unit && ` (${along.unit})`) : "Period";
+    this.axes = axes.filter(({ name }) => !this.dotted || name !== along.name);
+    [this.show, this.by] = root.querySelectorAll("select");
+    [this.legend, this.grid, this.note] = [".legend", ".panels", ".note"].map((name) => root.querySelector(name));
+
+    fillSelect(this.by, this.axes.map(({ name }, index) => [name, index]));
+    const all = this.measures.length > 1 ? [["All measures", "all"]] : [];
+    fillSelect(this.show, [...all, ...this.measures.map(({ title }, index) => [title, index])]);
+    if (this.axes.length > 1) this.show.value = 0;
+    root.onchange = () => this.draw();
+    onFilter(() => this.draw());
+    onResize(root, () => this.draw());
+  }
+
+  draw() {
+    const { family } = this;
+    const axis = this.axes[this.by.value];
+    const valueOf = (group) => (axis ? group.variables[axis.name] : family.name);
+    const lookOf = (value) => (axis ? axis.looks[value] : family.look);
+    const passing = family.groups.filter(passes).map((number) => study.groups[number]);
+    const values = [...new Set(passing.map(valueOf))];
+    const drawn = values.slice(0, MOST_LINES);
+    const others = this.axes.filter((other) => other !== axis);
+    const facets = groupBy(
+      passing.filter((group) => drawn.includes(valueOf(group))),
+      (group) => others.map(({ name }) => `${name}=${group.variables[name]}`).join(", "),
+    );
+    const chosen = this.show.value === "all" ? [...this.measures.keys()] : [Number(this.show.value)];
+    const charts = chosen.flatMap((index) => {
+      const { title, unit } = this.measures[index];
+      const panels = facets.map(([facet, groups]) => ({
+        title: title + (unit && ` (${unit})`) + (facet && `, ${facet}`),
+        lines: groupBy(groups, valueOf)
+          .map(([label, members]) => ({
+            label,
+            look: lookOf(label),
+            points: members.flatMap((group) => this.pointsOf(family, group, index)).sort((a, b) => a.x - b.x),
+          }))
+          .filter((line) => line.points.length),
+      }));
+      // Panels of one measure share their scales, so that they can be compared.
+      const ranges = rangesOf(panels.flatMap((panel) => panel.lines), unit);
+      return panels.map((panel) => ({ ...panel, ranges, xLabel: this.xLabel, dotted: this.dotted }));
+    });
+
+    const keys = drawn.map((value) => element("li", {}, swatch(lookOf(value)), ` ${value}`));
+    this.legend.replaceChildren(...(axis && keys.length ? [element("li", {}, `${axis.name}:`), ...keys] : []));
+    const holders = charts.slice(0, MOST_PANELS).map(() => element("figure"));
+    this.grid.dataset.count = holders.length;
+    this.grid.replaceChildren(...holders);
+    holders.forEach((holder, index) => drawChart(holder, charts[index]));
+    const left = [
+      values.length > MOST_LINES && `${MOST_LINES} of ${values.length} lines`,
+      charts.length > MOST_PANELS && `${MOST_PANELS} of ${charts.length} charts`,
+    ].filter(Boolean);
+    this.note.hidden = passing.length > 0 && !left.length;
+    this.note.textContent = passing.length
+      ? `Only the first ${left.join(" and ")} are drawn. Narrow the choice to see the others.`
+      : "The filters leave no group to draw.";
+  }
+}
+
+for (const root of document.querySelectorAll(".charts")) new Panels(root);
