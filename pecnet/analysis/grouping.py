@@ -12,7 +12,12 @@ import attrs
 
 from pecnet.trace import Trace
 
+ORIGIN = ("scenario", "config")
 _MOST_LABELS = 4
+_FOLDERS = re.compile(r"^(?:~|[A-Za-z]:)?[/\\](?:.*[/\\])?(?=.)")  # Of an absolute path.
+_DIGEST = re.compile(r" \([0-9a-f]{8}\)$")  # After the name of a file.
+
+Facts = dict[str, str]
 
 
 @attrs.frozen
@@ -20,7 +25,7 @@ class Group:
     """Repetitions of one experiment."""
 
     variables: Mapping[str, str]
-    """The sweep's variables, then whatever else tells this group from another with the same variables."""
+    """Its scenario and config if other groups have others, the sweep's variables, and whatever else sets it apart."""
     traces: tuple[Trace, ...]
     copies: tuple[Trace, ...] = ()
     """Traces that hold one of those runs again, and are not counted."""
@@ -28,10 +33,12 @@ class Group:
     @property
     def label(self) -> str:
         """Such as ``protocol=PeCO, n=200``; the name of the configuration where there are no variables."""
-        return ", ".join(f"{name}={value}" for name, value in self.variables.items()) or _title(self.traces[0])
+        scenario, config = _origin(self.traces[0])
+        title = scenario if config == "General" else config
+        return ", ".join(f"{name}={value}" for name, value in self.variables.items()) or title
 
 
-def conditions(trace: Trace) -> dict[str, str]:
+def conditions(trace: Trace) -> Facts:
     """All that decides a run's course, its seed and repetition aside."""
     found = {"network": trace.attrs["network"], **trace.parameters}
     if "time_limit" in trace.attrs:
@@ -44,8 +51,8 @@ def group_runs(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
     """Group traces, each given with its conditions. A run that is stored twice is taken once."""
     found: dict[tuple[str, int], dict[object, list[Trace]]] = defaultdict(dict)
     for trace, facts in runs:
-        variables = {name: _unquoted(str(text)) for name, text in trace.about.get("variables", {}).items()}
-        experiment, fingerprint = json.dumps([variables, facts]), trace.attrs["fingerprint"]
+        variables = {name: _plain(str(text)) for name, text in trace.about.get("variables", {}).items()}
+        experiment, fingerprint = json.dumps([_origin(trace), variables, facts]), trace.attrs["fingerprint"]
         # Runs that are not repeatable are measurements of their own, even from one seed.
         run = (trace.attrs["seed"], trace.attrs["repetition"], trace.attrs["repeatable"] or fingerprint)
         # If one seed took two courses, something that no parameter shows has changed: a model's code, say.
@@ -54,48 +61,72 @@ def group_runs(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
             if not stored or stored[0].attrs["fingerprint"] == fingerprint:
                 stored.append(trace)
                 break
-    families: dict[tuple[str, ...], list[tuple[Group, dict[str, str]]]] = defaultdict(list)
+    origins = {tuple(json.loads(experiment)[0]) for experiment, _ in found}
+    scenarios = {scenario for scenario, _ in origins}
+    telling = (len(scenarios) > 1, len(origins) > len(scenarios))
+    families: dict[tuple[str, ...], list[tuple[Group, Facts]]] = defaultdict(list)
     for (experiment, variant), members in found.items():
-        variables, facts = json.loads(experiment)
+        origin, variables, facts = json.loads(experiment)
+        lead = itertools.compress(zip(ORIGIN, origin, strict=True), telling)
+        variables = {f"({name})" if name in variables else name: value for name, value in lead} | variables
         traces = sorted((stored[0] for stored in members.values()), key=lambda trace: trace.attrs["repetition"])
         copies = tuple(trace for stored in members.values() for trace in stored[1:])
-        facts = {"config": _title(traces[0]), **facts, "variant": str(variant)}
+        facts = _files_as_types(facts) | {"variant": str(variant)}
         families[tuple(variables)].append((Group(variables, tuple(traces), copies), facts))
-    return [member for names in sorted(families) for member in sorted(_labelled(families[names]), key=_order)]
+    return sorted((group for family in families.values() for group in _labelled(family)), key=_order)
 
 
-def _labelled(family: Sequence[tuple[Group, dict[str, str]]]) -> list[Group]:
+def _origin(trace: Trace) -> tuple[str, str]:
+    scenario = PurePath(str(trace.about.get("scenario") or trace.attrs["network"])).name
+    return scenario, str(trace.about.get("config") or "General")
+
+
+def _plain(text: str) -> str:
+    """A variable's value, without quotes or the folders of one machine."""
+    return _FOLDERS.sub("", text[1:-1] if re.fullmatch(r'"[^"]*"', text) else text)
+
+
+def _files_as_types(facts: Facts) -> Facts:
+    """A topology from a file goes by the name of that file, as a generated one goes by its generator's."""
+    for key in [key for key, value in facts.items() if key.endswith(".typename") and value == "File"]:
+        facts[key] = facts.pop(key.removesuffix("typename") + "file", "File")
+    return facts
+
+
+def _labelled(family: Sequence[tuple[Group, Facts]]) -> list[Group]:
     """Add to the variables of groups from like sweeps whatever differs where the variables do not."""
     keys = sorted(dict.fromkeys(key for _, facts in family for key in facts), key=_rank)
     keys = [key for key in keys if len({facts.get(key) for _, facts in family}) > 1]
 
-    def classes(by: Sequence[str]) -> list[list[dict[str, str]]]:
+    def classes(by: Sequence[str]) -> list[list[Facts]]:
         parts = defaultdict(list)
         for member, facts in family:
             parts[(*member.variables.values(), *map(facts.get, by))].append(facts)
         return list(parts.values())
 
+    def changed(key: str) -> bool:
+        # A swapped module brings other parameters and defaults, which say nothing that its name does not.
+        module, _, name = key.rpartition(".")
+        alike = classes([] if name == "typename" else [f"{module}.typename"])
+        return any(len({facts[key] for facts in part if key in facts}) > 1 for part in alike)
+
     needed: list[str] = []
     for key in keys:
         if len(classes([*needed, key])) > len(classes(needed)):
             needed.append(key)
-    # A parameter that only some have follows from a swapped module, and says nothing new.
-    alike = classes([])
-    changed = {key for key in keys for part in alike if len({facts[key] for facts in part if key in facts}) > 1}
-    chosen = [key for key in keys if key in changed or key in needed]
+    chosen = [key for key in keys if key in needed or changed(key)]
     if len(chosen) > _MOST_LABELS:
         chosen = needed
     names = _short_names(chosen, family[0][0].variables)
+    columns = {names[key]: _short_values([facts.get(key, "-") for _, facts in family]) for key in chosen}
     return [
-        attrs.evolve(member, variables={**member.variables, **{names[key]: facts.get(key, "-") for key in chosen}})
-        for member, facts in family
+        attrs.evolve(member, variables={**member.variables, **{name: column[row] for name, column in columns.items()}})
+        for row, (member, _) in enumerate(family)
     ]
 
 
 def _rank(key: str) -> int:
-    if key in ("config", "network"):
-        return 0
-    return 1 if key.endswith(".typename") else 3 if key == "variant" else 2
+    return 0 if key == "network" else 1 if key.endswith(".typename") else 3 if key == "variant" else 2
 
 
 def _short_names(keys: Sequence[str], taken: Iterable[str]) -> dict[str, str]:
@@ -113,22 +144,20 @@ def _short_names(keys: Sequence[str], taken: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def _title(trace: Trace) -> str:
-    config = trace.about.get("config")
-    if config and config != "General":
-        return str(config)
-    return PurePath(str(trace.about.get("scenario") or trace.attrs["network"])).name
+def _short_values(values: Sequence[str]) -> list[str]:
+    """A file keeps the digest of its content only beside another file of its name."""
+    bare = {value: _DIGEST.sub("", value) for value in values}
+    return [bare[value] if list(bare.values()).count(bare[value]) == 1 else value for value in values]
 
 
-def _unquoted(text: str) -> str:
-    return text[1:-1] if re.fullmatch(r'"[^"]*"', text) else text
-
-
-def _order(member: Group) -> list[list[Any]]:
-    return [natural_order(value) for value in member.variables.values()]
+def _order(group: Group) -> list[Any]:
+    scenario, config = _origin(group.traces[0])
+    origin = [natural_order(scenario), scenario, config != "General", natural_order(config), config]
+    values = list(group.variables.values())
+    return [origin, list(group.variables), list(map(natural_order, values)), values]
 
 
 def natural_order(text: str) -> list[Any]:
-    """A sort key under which ``n=20`` comes before ``n=100``."""
-    parts = re.split(r"((?:^-)?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?)", text)
+    """A sort key under which ``n=20`` comes before ``n=100``, whatever the letter case."""
+    parts = re.split(r"((?:^-)?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?)", text.casefold())
     return [float(part) if index % 2 else part for index, part in enumerate(parts)]

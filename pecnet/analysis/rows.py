@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from pecnet.analysis.grouping import Group, conditions, group_runs
+from pecnet.analysis.grouping import ORIGIN, Group, conditions, group_runs
 from pecnet.analysis.statistics import estimates, free_name
 from pecnet.trace import Trace
 
@@ -43,17 +43,25 @@ def run_rows(summaries: Mapping[Trace, Row], labels: Labels) -> list[Row]:
     return _joined([labels[trace] for trace in own], list(own.values()))
 
 
-def group_rows(groups: Sequence[tuple[Group, Sequence[Row]]]) -> list[Row]:
+def group_rows(groups: Sequence[tuple[Group, Sequence[Row]]], *, rounded: bool = False) -> list[Row]:
+    """``rounded`` keeps five digits of a mean and three of an interval, and all of a whole part."""
     own = []
     for group, summaries in groups:
-        row: Row = {"group": group.label, **{key: summaries[0][key] for key in ("config", "protocol")}}
+        row: Row = {"group": group.label, **{key: summaries[0][key] for key in (*ORIGIN, "protocol")}}
         row["runs"] = len(summaries)
         row["cut_short"] = " ".join(dict.fromkeys(key for summary in summaries for key in summary["cut_short"]))
         means = estimates(summaries)
         for name, (mean, margin) in means.items():
-            row |= {name: mean, free_name(f"{name}_ci", means, "interval"): margin}
+            row[name] = _rounded(mean, 5) if rounded else mean
+            row[free_name(f"{name}_ci", means, "interval")] = _rounded(margin, 3) if rounded else margin
         own.append(row)
     return _joined(_typed([group for group, _ in groups]), own)
+
+
+def _rounded(value: float, digits: int) -> float:
+    if abs(value) < 10**digits:
+        value = float(f"{value:.{digits}g}")
+    return round(value) if abs(value) < 1e15 and (value.is_integer() or abs(value) >= 10**digits) else value
 
 
 def _flat(summary: Row) -> Row:

@@ -23,6 +23,8 @@ def mean_interval(values: Iterable[float | None]) -> tuple[float, float]:
     sample = sample[~np.isnan(sample)]
     if len(sample) < 2:
         return (float(sample[0]) if len(sample) else math.nan), math.nan
+    if sample.min() == sample.max():  # Rounding would leave an interval of 1e-15.
+        return float(sample[0]), 0.0
     from scipy.special import stdtrit  # Slow to import, and a single run has no use for it.
 
     margin = stdtrit(len(sample) - 1, 0.975) * sample.std(ddof=1) / math.sqrt(len(sample))

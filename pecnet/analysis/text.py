@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len, chop_cells
 
-from pecnet.analysis.grouping import Group
+from pecnet.analysis.grouping import ORIGIN, Group
 from pecnet.analysis.metrics import EARLY_PERIODS
 from pecnet.analysis.rows import Row
 from pecnet.analysis.statistics import estimates
@@ -54,18 +54,20 @@ def printable(text: object) -> str:
 def summary_text(groups: Sequence[Summarised]) -> str:
     families: dict[tuple[object, ...], list[Summarised]] = defaultdict(list)
     for group, summaries in groups:
-        families[summaries[0]["periods"] is None, *group.variables].append((group, summaries))
+        # Each sweep has a table of its own. Configs that sweep nothing share one.
+        origin = [group.variables.get(name) for name in ORIGIN if group.variables.keys() - ORIGIN]
+        families[summaries[0]["periods"] is None, *origin, *group.variables].append((group, summaries))
     marks: set[str] = set()
-    tables = [table for family in families.values() for table in _tables(family, marks)]
+    tables = [table for family in families.values() for table in _tables(family, marks, len(families) > 1)]
     notes = [_LEGEND[mark] for mark in sorted(marks)] + list(_notes(groups))
     return "\n\n".join([*tables, "\n".join(textwrap.fill(note, WIDTH) for note in notes)]).rstrip()
 
 
-def _tables(family: Sequence[Summarised], marks: set[str]) -> Iterator[str]:
+def _tables(family: Sequence[Summarised], marks: set[str], among_others: bool) -> Iterator[str]:
     """One table for groups with the same variables, or several if it would be too wide."""
-    labels, key = _labels(family)
-    if key:
-        yield key
+    labels, caption = _labels(family, among_others)
+    if caption:
+        yield caption
     means = [estimates(summaries) for _, summaries in family]
     cut = [{name for summary in summaries for name in summary["cut_short"]} for _, summaries in family]
     names = dict.fromkeys(name for found in means for name in found)
@@ -76,10 +78,8 @@ def _tables(family: Sequence[Summarised], marks: set[str]) -> Iterator[str]:
         for name, above, heading, decimals in part:
             if name not in names:
                 continue
-            cells = [
-                "≥" * (name in short) + _estimate(*found.get(name, (math.nan, math.nan)), decimals)
-                for found, short in zip(means, cut, strict=True)
-            ]
+            pairs = [found.get(name, (math.nan, math.nan)) for found in means]
+            cells = ["≥" * (name in short) + cell for cell, short in zip(_cells(pairs, decimals), cut, strict=True)]
             column = [above, heading, *cells]
             if _width([*labels, *columns, column]) > WIDTH:
                 if name == "energy_per_period_50":  # Not worth a table of its own.
@@ -93,32 +93,36 @@ def _tables(family: Sequence[Summarised], marks: set[str]) -> Iterator[str]:
         columns = []
 
 
-def _labels(family: Sequence[Summarised]) -> tuple[list[Column], str]:
-    """The columns that name the groups. If they are too wide, numbers, and a key to them."""
+def _labels(family: Sequence[Summarised], among_others: bool) -> tuple[list[Column], str]:
+    """The columns that name the groups, and a caption: what they all share, or a key to labels that are too wide."""
     variables = family[0][0].variables
     labels = [["", name, *(group.variables[name] for group, _ in family)] for name in variables]
-    for name in ("nodes", "protocol"):
+    place = sum(name in ORIGIN for name in variables)
+    for name in ("protocol",) if "topology" in variables else ("nodes", "protocol"):
         values = [str(summaries[0][name]) for _, summaries in family]
         shown = any(column[2:] == values for column in labels) or name in variables
-        if not shown and set(values) != {"None"} and (not variables or len(set(values)) > 1):
-            labels.insert(0, ["", name, *values])
+        if not shown and set(values) != {"None"} and (among_others or not variables or len(set(values)) > 1):
+            labels.insert(place, ["", name, *values])
     labels = [list(map(printable, column)) for column in labels or [["", "", *(group.label for group, _ in family)]]]
-    if _width(labels) <= _WIDEST_LABEL:
-        return labels, ""
-    lines = [
-        (f"{number}: " if index == 0 else "").rjust(6) + line
-        for number, (group, _) in enumerate(family, 1)
-        for index, line in enumerate(chop_cells(printable(group.label), WIDTH - 6))
-    ]
-    return [["", "group", *map(str, range(1, len(family) + 1))]], "\n".join(lines)
+    shared = [column for column in labels if among_others and len(family) > 1 and len(set(column[2:])) == 1]
+    labels = [column for column in labels if column not in shared]
+    lines = chop_cells(", ".join(f"{column[1]}={column[2]}" for column in shared), WIDTH) if shared else []
+    if _width(labels) > _WIDEST_LABEL:
+        for number in range(1, len(family) + 1):
+            text = ", ".join(f"{column[1]}={column[number + 1]}".removeprefix("=") for column in labels)
+            first, *rest = chop_cells(text, WIDTH - 6)
+            lines += [f"{number:4}: {first}", *(" " * 6 + line for line in rest)]
+        labels = [["", "group", *map(str, range(1, len(family) + 1))]]
+    return labels, "\n".join(lines)
 
 
-def _estimate(mean: float, margin: float, decimals: int | None) -> str:
-    if math.isnan(mean):
-        return "-"
-    if math.isnan(margin):
-        return f"{mean:.0f}" if mean.is_integer() and abs(mean) < 1e12 else _number(mean, decimals, 5)
-    return f"{_number(mean, decimals, 5)}±{_number(margin, decimals, 2)}"
+def _cells(pairs: Sequence[tuple[float, float]], decimals: int | None) -> Iterator[str]:
+    """Means with their margins. A column of whole numbers from single runs needs no decimals."""
+    if all(math.isnan(margin) and (math.isnan(mean) or mean.is_integer()) for mean, margin in pairs):
+        decimals = 0
+    for mean, margin in pairs:
+        text = "-" if math.isnan(mean) else _number(mean, decimals, 5)
+        yield text if math.isnan(margin) else f"{text}±{_number(margin, decimals, 2)}"
 
 
 def _number(value: float, decimals: int | None, digits: int) -> str:

@@ -1,30 +1,22 @@
 """`pecnet summary`: the metrics of some runs, as a table of groups or as JSON."""
 
-from __future__ import annotations
-
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from pecnet.errors import InputError
 
-if TYPE_CHECKING:
-    from pecnet.analysis import Results
-
 
 def _metres(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
     if text is None:
         return None
-    from numpy.random import default_rng
-
     from pecnet.kernel.units import Quantity
     from pecnet.kernel.values import parse
 
     try:
         step = parse(text)
-        value = None if step.random else step.evaluate(default_rng)
+        value = None if step.random else step.evaluate()
     except InputError:
         value = None
     if isinstance(value, Quantity) and value.unit == "m":
@@ -50,10 +42,5 @@ def command(paths: tuple[Path, ...], as_json: bool, csv: Path | None, bound: boo
     summaries = load(paths).summaries(bound=bound, grid=grid)
     groups = summarised_groups(summaries) if csv or not as_json else []
     if csv:
-        write_rows(group_rows(groups), csv)
+        write_rows(group_rows(groups, rounded=True), csv)
     click.echo(json.dumps(list(summaries.values()), indent=2, allow_nan=False) if as_json else summary_text(groups))
-
-
-def print_summary(results: Results) -> None:
-    """Print the table of groups, as after `pecnet run`."""
-    click.echo(results)
