@@ -1,16 +1,16 @@
 """The programs that leaders met, read back from traces with what their time costs on the sensor."""
 
+import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
+from pecnet.analysis.node_values import node_power, node_values
 from pecnet.analysis.results import Results
 from pecnet.coverage.program import CoveringProgram
-from pecnet.errors import InputError
-from pecnet.kernel.units import Quantity
-from pecnet.kernel.values import parse
+from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
 
 
@@ -50,26 +50,20 @@ class Programs:
                 self._chosen[nodes, run, trace].append(row)
         if not self._chosen:
             raise InputError("no leader solved a program in these runs; PeCO and DiLCO are protocols that do")
+        if len(protocols := sorted({str(trace.results.get("protocol")) for _, _, trace in self._chosen})) > 1:
+            warnings.warn(f"the programs of {' and '.join(protocols)} are pooled", PecnetWarning, stacklevel=3)
 
     def __len__(self) -> int:
         return sum(map(len, self._chosen.values()))
 
     def __iter__(self) -> Iterator[Met]:
         for (nodes, run, trace), rows in self._chosen.items():
-            programs, leaders, parameters = trace["solves/program"], trace["solves/leader"], trace.parameters
+            programs, leaders = trace["solves/program"], trace["solves/leader"]
+            scale, computation = node_values(trace, "mcu.scale"), node_power(trace, "computation")
+            listening = float(node_power(trace, "listening").mean())
             for row in rows:
-                leader = f"{trace.attrs['network']}.node[{leaders[row]}]"
-                everyone = f"{trace.attrs['network']}.node[*]"
-                yield Met(
-                    nodes,
-                    run,
-                    trace,
-                    row,
-                    programs[row],
-                    scale=_number(parameters, f"{leader}.mcu.scale", f"{everyone}.mcu.scale"),
-                    computation=_number(parameters, f"{leader}.power.computation", f"{everyone}.power.computation"),
-                    listening=_number(parameters, f"{everyone}.power.listening"),
-                )
+                prices = float(scale[leaders[row]]), float(computation[leaders[row]]), listening
+                yield Met(nodes, run, trace, row, programs[row], *prices)
 
 
 def _stored_rows(trace: Trace) -> tuple[int, list[int]]:
@@ -84,13 +78,3 @@ def _stored_rows(trace: Trace) -> tuple[int, list[int]]:
         except ValueError as error:
             raise InputError(f"{trace}: solve {row} is damaged: {error}") from None
     return len(trace["nodes/x"]), rows
-
-
-def _number(parameters: Mapping[str, str], *keys: str) -> float:
-    """The first of these parameters that the run has, in SI units."""
-    try:
-        expression = parse(next((parameters[key] for key in keys if key in parameters), "none"))
-    except InputError:  # it differs from node to node
-        return np.nan
-    value = None if expression.random else expression.evaluate()
-    return value.value if isinstance(value, Quantity) else value if isinstance(value, int | float) else np.nan

@@ -3,12 +3,13 @@
 import hashlib
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from pecnet.analysis import metrics
+from pecnet.analysis.node_values import node_power
 from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.field import Field
 from pecnet.coverage.grid import CoverageGrid
@@ -18,6 +19,8 @@ from pecnet.trace import Trace
 UNBILLED_SECONDS = 5.0  # Allowed, each period, for the COMMUNICATION status, which draws no steady power.
 BOUND_LEVELS = (95, 50)
 _FIELD = ("field_x", "field_y", "field_width", "field_height")
+_NODE_COLUMNS = ("x", "y", "sensing_range", "initial_energy", "energy_threshold")
+_AWAKE = ("active", "listening", "computation")
 _BLOCK_VALUES = 10_000_000
 
 
@@ -28,10 +31,13 @@ def coverage_on_grid(trace: Trace, step: float) -> Floats:
 
 
 def lifetime_bound(trace: Trace, level: float = 95) -> float:
-    """The most periods for which any protocol could keep ``level`` percent of the trace's deployment covered."""
+    """A proven limit on the periods for which any protocol keeps ``level`` percent of the trace's field covered.
+
+    Infinite, with a warning, where the proof does not apply to the run.
+    """
     if not 0 < level <= 100:
         raise InputError(f"a coverage level is more than 0 and at most 100 percent, not {level}")
-    return _bounds(trace, [level])[level]
+    return _bounds(trace, [level], {})[level]
 
 
 def _checked(step: float) -> float:
@@ -58,27 +64,13 @@ class Recount:
             summary |= {"grid_early_coverage": metrics.early(coverage), **lifetimes}
             summary["cut_short"] += cut_short
         if self._bound:
-            for level, bound in self._bounds_of(trace).items():
+            for level, bound in _bounds(trace, BOUND_LEVELS, self._known).items():
                 known = math.isfinite(bound)
                 summary[f"bound_{level}"] = int(bound) if known else None
                 summary[f"share_{level}"] = 100 * summary[f"lifetime_{level}"] / bound if known and bound else None
                 if f"lifetime_{level}" in summary["cut_short"]:
                     summary["cut_short"].append(f"share_{level}")
         return summary
-
-    def _bounds_of(self, trace: Trace) -> dict[float, float]:
-        budgets = _budgets(trace)
-        if np.any(sum(_active_sets(trace), np.zeros(len(budgets))) > budgets):
-            cause = "a node was active for more periods than its battery pays for at its active power"
-            warnings.warn(f"{trace}: the lifetime bound does not apply: {cause}", PecnetWarning, stacklevel=2)
-            return dict.fromkeys(BOUND_LEVELS, math.inf)
-        results = trace.results
-        disks = trace.table("nodes", ["x", "y", "sensing_range"]).values()
-        deployment = np.concatenate([[results[key] for key in (*_FIELD, "grid_step")], *disks, budgets])
-        key = hashlib.sha256(deployment.tobytes()).digest()
-        if key not in self._known:
-            self._known[key] = _bounds(trace, BOUND_LEVELS)
-        return self._known[key]
 
 
 def _results(trace: Trace) -> dict[str, Any]:
@@ -95,19 +87,29 @@ def _grid(trace: Trace, step: float | None = None) -> CoverageGrid:
     return CoverageGrid(field, step or results["grid_step"], np.column_stack([x, y]), radii, str(trace))
 
 
-def _bounds(trace: Trace, levels: Iterable[float]) -> dict[float, float]:
-    from pecnet.coverage.bound import tight_bound  # It loads scipy.optimize, which a plain summary does not need.
+def _bounds(trace: Trace, levels: Sequence[float], known: dict[bytes, dict[float, float]]) -> dict[float, float]:
+    """``known`` keeps the bounds, at these levels, of the deployments met so far."""
+    from pecnet.coverage import bound  # It loads scipy.optimize, which a plain summary does not need.
 
-    covers, budgets = _grid(trace).matrix, _budgets(trace)
-    return {level: tight_bound(covers, budgets, level) for level in levels}
-
-
-def _budgets(trace: Trace) -> Floats:
-    from pecnet.coverage.bound import affordable_periods
-
-    seconds = max(0.0, _results(trace)["period"] - UNBILLED_SECONDS)
-    energy, threshold, power = trace.table("nodes", ["initial_energy", "energy_threshold", "active_power"]).values()
-    return affordable_periods(energy, threshold, power * seconds)
+    results = _results(trace)
+    x, y, radii, energy, threshold = trace.table("nodes", _NODE_COLUMNS).values()
+    # A node counts as active even if it listened or computed for most of the period, which may be cheaper.
+    power = np.min([node_power(trace, status, least=True) for status in _AWAKE], axis=0)
+    budgets = bound.affordable_periods(energy, threshold, power * max(0.0, results["period"] - UNBILLED_SECONDS))
+    cause = None
+    if np.isnan(power).any():
+        cause = "the trace does not hold each node's listening and computation power"
+    elif np.any(sum(_active_sets(trace), np.zeros(len(budgets))) > budgets):
+        cause = "a node was active for more periods than its battery pays for"
+    if cause:
+        warnings.warn(f"{trace}: no lifetime bound: {cause}", PecnetWarning, stacklevel=3)
+        return dict.fromkeys(levels, math.inf)
+    deployment = np.concatenate([[results[key] for key in (*_FIELD, "grid_step")], x, y, radii, budgets])
+    key = hashlib.sha256(deployment.tobytes()).digest()
+    if key not in known:
+        covers = _grid(trace).matrix
+        known[key] = {level: bound.tight_bound(covers, budgets, level) for level in levels}
+    return known[key]
 
 
 def _active_sets(trace: Trace) -> Iterator[Bools]:

@@ -1,0 +1,42 @@
+"""A parameter's value in each node, read back from the text that a trace keeps."""
+
+import re
+
+import numpy as np
+
+from pecnet.coverage.arrays import Floats
+from pecnet.errors import InputError
+from pecnet.kernel.units import Quantity
+from pecnet.kernel.values import parse
+from pecnet.trace import Trace
+
+_UNIFORM = re.compile(r"uniform\(([^(),]+),[^(),]+\)")
+
+
+def node_values(trace: Trace, name: str, *, least: bool = False) -> Floats:
+    """``name`` is a path inside a node, such as ``mcu.scale``. Values are in SI units, and NaN where not known.
+
+    With ``least``, a uniform draw counts as its lower end.
+    """
+    values = np.full(len(trace["nodes/x"]), np.nan)
+    key = re.compile(rf".*\.node\[(\*|[0-9]+)\]\.{re.escape(name)}")
+    texts = {found[1]: text for path, text in trace.parameters.items() if (found := key.fullmatch(path))}
+    for index in sorted(texts):  # "*" sorts first, and the exceptions follow.
+        draw = _UNIFORM.fullmatch(texts[index]) if least else None
+        values[slice(None) if index == "*" else int(index)] = _number(draw[1] if draw else texts[index])
+    return values
+
+
+def node_power(trace: Trace, status: str, *, least: bool = False) -> Floats:
+    """Each node's watts in a status: the column of ``nodes`` where there is one, or else the parameter."""
+    column = f"nodes/{status}_power"
+    return trace[column] if column in trace else node_values(trace, f"power.{status}", least=least)
+
+
+def _number(text: str) -> float:
+    try:
+        expression = parse(text)
+    except InputError:  # The trace says only that it differs from node to node.
+        return np.nan
+    value = None if expression.random else expression.evaluate()
+    return value.value if isinstance(value, Quantity) else value if isinstance(value, int | float) else np.nan
