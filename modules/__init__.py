@@ -15,17 +15,22 @@ from .protocols.base import CoverageProtocol, Info
 from .protocols.desk import DESK
 from .protocols.dilco import DiLCO
 from .protocols.gaf import GAF
+from .protocols.horizon import Horizon
+from .protocols.horizon_station import HorizonPlanner
 from .protocols.leader import LeaderProtocol, Subregion
 from .protocols.peco import PeCO
 from .radio import Radio, Transceiver
 from .routing import FewestHops, Flooding, Routing
 from .sensor import SensingUnit
+from .station import BaseStation, Controller, StationProtocol
 
 __all__ = [
     "DESK",
     "GAF",
+    "BaseStation",
     "Battery",
     "Channel",
+    "Controller",
     "CoverageMonitor",
     "CoverageProtocol",
     "DiLCO",
@@ -34,6 +39,8 @@ __all__ = [
     "FewestHops",
     "Flooding",
     "Frame",
+    "Horizon",
+    "HorizonPlanner",
     "Info",
     "LeaderProtocol",
     "Mcu",
@@ -47,6 +54,7 @@ __all__ = [
     "SensingUnit",
     "SensorNetwork",
     "SensorNode",
+    "StationProtocol",
     "Status",
     "Subregion",
     "Term",

@@ -3,6 +3,7 @@
 import statistics
 import warnings
 
+import attrs
 import networkx as nx
 import numpy as np
 
@@ -16,18 +17,25 @@ from .channel import Channel
 from .monitor import CoverageMonitor
 from .node import SensorNode
 from .place import Place
+from .station import BaseStation, StationProtocol
 
 
 class SensorNetwork(Compound):
-    """Sensor nodes where the topology puts them, on one radio channel, watched by a monitor."""
+    """Sensor nodes where the topology puts them, on one radio channel, watched by a monitor.
+
+    If their protocol is a ``StationProtocol``, a base station joins them at the next address.
+    """
 
     period: float = param("60min", "Length of a period, its short phases included", above=0)
     subregion_columns: int | None = param(None, "By default the fewest that are at most 2.5 Rs wide", min=1)
     subregion_rows: int | None = param(None, "By default the fewest that are at most 1.25 Rs high", min=1)
+    station_x: float | None = param(None, "Of the base station, if there is one; by default the centre", unit="m")
+    station_y: float | None = param(None, "Of the base station, if there is one; by default the centre", unit="m")
     topology = slot(Topology, "Uniform")
     channel = slot(Channel, "RadioChannel")
     monitor = slot(CoverageMonitor)
     node = slots(SensorNode)
+    station = slots(BaseStation)
 
     def wire(self) -> None:
         self.deployment = self.topology.deploy()
@@ -36,7 +44,11 @@ class SensorNetwork(Compound):
             node = self.node.add({key: each[address] for key, each in values.items() if each[address] is not None})
             self.connect(node.antenna, self.channel.port.add())
         self._place_nodes()
-        self.channel.attach(self._link_nodes(), [node.radio for node in self.node])
+        graph = self._link_nodes()
+        if clients := [node.protocol for node in self.node if isinstance(node.protocol, StationProtocol)]:
+            self._link_station(self._add_station(clients), graph)
+        radios = [node.radio for node in self.node] + [station.radio for station in self.station]
+        self.channel.attach(graph, radios)
 
     def _place_nodes(self) -> None:
         sensing_ranges = [node.sensor.sensing_range for node in self.node]
@@ -66,3 +78,37 @@ class SensorNetwork(Compound):
         addresses = np.array(list(graph), dtype=object)  # one int object a node, rather than two a link
         graph.add_edges_from(zip(addresses[links[:, 0]], addresses[links[:, 1]], strict=True))
         return graph
+
+    def _add_station(self, clients: list[StationProtocol]) -> BaseStation:
+        first, address = clients[0], len(self.node)
+        agreed = {name: getattr(first, name) for name in first.agreed}
+        for client in clients:
+            client.station = address
+            if client.controller is not first.controller:
+                client.reject("typename", f"needs another base station than {first.path}, and a network has one")
+            for name, value in agreed.items():
+                if getattr(client, name) != value:
+                    client.reject(name, f"must be the same for all that share the station; {first.path} has {value}")
+        values = {f"controller.{name}": value for name, value in agreed.items()}
+        station = self.station.add(values | {"controller.typename": first.controller})
+        self.connect(station.antenna, self.channel.port.add())
+        field, usual = self.deployment.field, self.node[0].place
+        x = field.x + field.width / 2 if self.station_x is None else self.station_x
+        y = field.y + field.height / 2 if self.station_y is None else self.station_y
+        station.place = attrs.evolve(usual, address=address, x=x, y=y, subregion=usual.subregions.index(x, y))
+        return station
+
+    def _link_station(self, station: BaseStation, graph: "nx.Graph[int]") -> None:
+        """By range, even where the topology brings the sensors' links: it knows nothing of the station."""
+        place = station.place
+        ranges = np.minimum([node.radio.communication_range for node in self.node], station.radio.communication_range)
+        near = np.flatnonzero(np.hypot(*(self.deployment.positions - (place.x, place.y)).T) <= ranges).tolist()
+        graph.add_node(place.address)
+        graph.add_edges_from((place.address, address) for address in near)
+        if not near:
+            warnings.warn(
+                "no node is within radio range of the base station; "
+                "move it (*.station_x, *.station_y) or raise **.communication_range",
+                PecnetWarning,
+                stacklevel=1,
+            )
