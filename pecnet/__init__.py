@@ -11,6 +11,7 @@ from pecnet.errors import InputError, PecnetError, PecnetWarning, RunError
 
 if TYPE_CHECKING:
     from pecnet.analysis import Results, load
+    from pecnet.analysis.figures import plot
     from pecnet.analysis.page import report
     from pecnet.kernel import (
         Compound,
@@ -62,6 +63,7 @@ __all__ = [
     "module_types",
     "on",
     "param",
+    "plot",
     "report",
     "run",
     "runs",
@@ -76,6 +78,7 @@ _OUTSIDE_THE_KERNEL = {
     "Trace": "trace",
     "build": "study",
     "load": "analysis",
+    "plot": "analysis.figures",
     "report": "analysis.page",
     "run": "study",
     "runs": "study",

@@ -27,6 +27,7 @@ PROTOCOLS = ("PeCO", "DiLCO", "DESK", "GAF", "Seam", "Horizon")
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, BLACK, SKY, "#882255", "#999933", GREY)
 _DASHES = ((), (5, 2), (5, 1.5, 1, 1.5), (1.2, 1.4), (9, 2), (3, 1.2, 1, 1.2, 1, 1.2), (2.5, 2.5))
 _MARKERS = "os^DvPX<>"
+_HATCHES = ("", "/////", ".....", "\\" * 5, "xxxxx", "-----", "+++++")
 
 # By format, the metadata that would hold a date or a version.
 _FORMATS: dict[str, dict[str, None]] = {
@@ -63,16 +64,22 @@ _SETTINGS: dict[Any, Any] = {
 
 @attrs.frozen
 class Look:
-    """A series' colour, with dashes and a marker for readers who cannot tell colours apart."""
+    """A series' colour, with dashes, a marker and a hatching for readers who cannot tell colours apart."""
 
     colour: str
     dashes: tuple[float, ...]
     marker: str
+    hatch: str
 
     @property
     def line(self) -> dict[str, Any]:
         """Keywords for ``Axes.plot``."""
         return {"color": self.colour, "linestyle": (0, self.dashes) if self.dashes else "-", "marker": self.marker}
+
+    @property
+    def bar(self) -> dict[str, Any]:
+        """Keywords for ``Axes.bar``."""
+        return {"facecolor": self.colour, "hatch": self.hatch, "edgecolor": "white", "linewidth": 0.4}
 
 
 def looks(names: Iterable[str]) -> dict[str, Look]:
@@ -84,10 +91,12 @@ def looks(names: Iterable[str]) -> dict[str, Look]:
     taken = {PROTOCOLS.index(name) for name in names if name in PROTOCOLS}
     free = (place for place in itertools.chain(spare, rest) if place not in taken)
     places = {name: PROTOCOLS.index(name) if name in PROTOCOLS else next(free) for name in names}
-    return {
-        name: Look(_COLOURS[place % len(_COLOURS)], _DASHES[place % len(_DASHES)], _MARKERS[place % len(_MARKERS)])
-        for name, place in places.items()
-    }
+    return {name: _look(place) for name, place in places.items()}
+
+
+def _look(place: int) -> Look:
+    colour, marker, hatch = (cycle[place % len(cycle)] for cycle in (_COLOURS, _MARKERS, _HATCHES))
+    return Look(colour, _DASHES[place % len(_DASHES)], marker, hatch)
 
 
 @contextlib.contextmanager
