@@ -20,7 +20,7 @@ class Probe:
     promise: Floats  # the best value seen in a cover with each sensor
 
     def shortlist(self, most: int) -> Ints:
-        """The possible sensors. Past ``most`` no proof can follow, so half that many do: the most promising."""
+        """The possible sensors or, if there are more than ``most``, that many of the most promising."""
         possible = np.flatnonzero(self.possible)
         if len(possible) <= most:
             return possible

@@ -13,7 +13,7 @@ from pecnet.solvers.mip import MipSolver
 from pecnet.solvers.solver import optional_library
 
 
-class Glpk(MipSolver):
+class GLPK(MipSolver):
     """GLPK on the program as the paper prints it. Exact. Needs the extra `solvers`."""
 
     def setup(self) -> None:
@@ -69,3 +69,6 @@ def _copied(array_type: Any, values: NDArray[Any]) -> Any:
     array, data = array_type(len(values) + 1), values.tobytes()
     ctypes.memmove(int(array.this) + values.itemsize, data, len(data))
     return array
+
+
+Glpk = GLPK

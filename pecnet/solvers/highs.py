@@ -10,7 +10,7 @@ from pecnet.solvers.mip import MAX_NODES, MipSolver
 from pecnet.solvers.solver import optional_library
 
 
-class Highs(MipSolver):
+class HiGHS(MipSolver):
     """HiGHS on the program as the paper prints it. Exact. Needs the extra `solvers`."""
 
     max_nodes: int = param(500, MAX_NODES, min=1)
@@ -36,3 +36,6 @@ class Highs(MipSolver):
         if not solution.value_valid:
             return None, False
         return active_in(program, solution.col_value), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+Highs = HiGHS

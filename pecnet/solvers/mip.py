@@ -1,5 +1,7 @@
 """What the mixed-integer back ends share: repeatable limits, and a cover to return when one is reached."""
 
+from abc import abstractmethod
+
 import numpy as np
 
 from pecnet.coverage.arrays import Bools
@@ -19,9 +21,9 @@ class MipSolver(Solver):
 
     max_sensors: int = param(40, MAX_SENSORS, min=1)
 
+    @abstractmethod
     def optimise(self, program: CoveringProgram) -> tuple[Bools | None, bool]:
         """The best schedule found, if any, and whether it is proven optimal."""
-        raise NotImplementedError
 
     def cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
         if program.sensors <= self.max_sensors:

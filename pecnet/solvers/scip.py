@@ -23,8 +23,8 @@ _MOST_CANDIDATES = 50_000
 _MOST_NONZEROS = 100_000
 
 
-class Scip(MipSolver):
-    """SCIP on the reduced program, after presolving in numpy. Exact, and the fastest for most programs."""
+class SCIP(MipSolver):
+    """SCIP on the reduced program, after presolving in numpy. Exact."""
 
     max_sensors: int = param(80, MAX_SENSORS, min=1)
     max_nodes: int = param(500, MAX_NODES, min=1)
@@ -69,7 +69,7 @@ class Scip(MipSolver):
         return None if values is None else active_in(program, values), proven
 
 
-class ScipPrinted(MipSolver):
+class SCIPPrinted(MipSolver):
     """SCIP with its default settings, on the program as the paper prints it. Exact and slow."""
 
     max_nodes: int = param(500, MAX_NODES, min=1)
@@ -178,3 +178,6 @@ def _run(model: Any, variables: list[Any], max_nodes: int) -> tuple[list[float] 
         return None, False
     best = model.getBestSol()
     return [best[variable] for variable in variables], model.getStatus() == "optimal"
+
+
+Scip, ScipPrinted = SCIP, SCIPPrinted

@@ -1,6 +1,7 @@
 """The interface of the solver slot, and the work that is the same for every back end."""
 
 import importlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -34,8 +35,8 @@ class Solution:
     solve_time: float
 
 
-class Solver(Module):
-    """Solves covering programs. A back end overrides ``cover``, and ``plan`` if it can optimise several periods at once."""
+class Solver(Module, ABC):
+    """The interface of a node's ``solver`` slot. A back end overrides ``cover``, and may override ``plan``."""
 
     _build_time = 0.0
 
@@ -56,12 +57,12 @@ class Solver(Module):
         objective = program.objective(active)
         return Solution(active, objective, status, self._build_time, perf_counter() - started - self._build_time)
 
+    @abstractmethod
     def cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
         """A flag for each sensor of a one-period program, at least one of them set.
 
         The program has a sensor, and its costs already make the fewest active win a tie.
         """
-        raise NotImplementedError(f"{type(self).__name__} must override `cover`")
 
     def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         """Periods by sensors, when the budgets forbid repeating the best cover. By default, a period at a time."""
