@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from pecnet.coverage.grid import CoverageGrid
 from pecnet.deployment import Deployment, Topology, radio_links
+from pecnet.deployment.cells import NODE_KEY
 from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE
 from pecnet.deployment.links import count_groups
-from pecnet.deployment.writers import NODE_KEY
 from pecnet.errors import InputError
 from pecnet.kernel import Module, param
 from pecnet.kernel.values import Expression, parse
@@ -24,8 +24,8 @@ class Layout(Topology):
 
     offset: tuple[float, float] = param("[0m, 0m]", "Moves the nodes and their field")
     initial_energy: float | None = param(None, "Energy of these nodes", unit="J", min=0)
-    sensing_range: float | None = param(None, "Sensing range of these nodes", unit="m", min=0)
-    communication_range: float | None = param(None, "Radio range of these nodes", unit="m", min=0)
+    sensing_range: float | None = param(None, "Sensing range of these nodes", unit="m", above=0)
+    communication_range: float | None = param(None, "Radio range of these nodes", unit="m", above=0)
     node_values: tuple[str, ...] = param((), 'Other keys of these nodes, as in ["power.active = 20mW"]')
     connected: bool = param(False, "Demand that the radio links join all the nodes")
     min_coverage: float = param(0.0, "Demand that all the nodes together cover this percentage", min=0, max=100)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -16,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+# From the escapes of undecodable bytes. Five have no letter in Windows-1252, and must still stay distinct.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -49,13 +52,30 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, b
         if encoding:
             before = data[: error.start].decode(encoding, "replace") if isinstance(error, UnicodeDecodeError) else ""
             raise InputError.at(path, before.count("\n") + 1, f"this is not valid {encoding} text") from None
-        # Five bytes have no letter in Windows-1252; other code pages use them, and names must stay distinct.
-        text, assumed = data.decode("cp1252", "backslashreplace"), True
+        text, assumed = _with_code_page(data), True
     # Marks also turn up inside files that were joined, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if _CONTROL.search(text):
-        raise InputError.at(path, None, "this is not a text file")
-    return re.sub("\r*\n|\r", "\n", text) if "\r" in text else text, assumed
+    text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError.at(path, line, f"this is not a text file: it holds the control character {control[0]!r}")
+    return text, assumed
+
+
+def tidy(text: str) -> str:
+    """A cell or a name with single spaces between its words, and its accents composed."""
+    if not text.isascii():
+        # Zero-width spaces and direction marks come along when cells are pasted from a web page.
+        text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text))
+    return " ".join(text.split())
+
+
+def _with_code_page(data: bytes) -> str:
+    """Windows-1252; for the stray bytes alone, where the text is mostly UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    if 2 * len(re.findall("[\udc80-\udcff]", text)) > len(re.findall("[^\x00-\x7f]", text)):
+        text = data.decode("ascii", "surrogateescape")
+    return text.translate(_WINDOWS_1252)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """What a column holds, told from its heading or from the ``columns`` option."""
 
+import difflib
 import functools
 import re
 import unicodedata
@@ -7,8 +8,8 @@ from collections.abc import Sequence
 
 import attrs
 
+from pecnet.deployment.cells import NODE_KEY
 from pecnet.deployment.deployment import FIELD_KEYS
-from pecnet.deployment.writers import NODE_KEY
 
 from .numbers import Cell, known_unit
 from .source import Source, shown
@@ -16,13 +17,13 @@ from .source import Source, shown
 # Where two columns could name the nodes, the one whose heading comes first here does.
 _HEADINGS = {
     "id": "id,identifier,name,label,node,sensor,mote,device,mac,mac address,address,eui,eui 64,uid,serial,key,"
-    "number,no,nr,num,index,point,station,knoten,nom,nombre",
-    "x": "x,easting,east,rechtswert,abscissa",
-    "y": "y,northing,north,hochwert,ordinate",
+    "number,no,nr,num,numero,index,point,station,knoten,nom,nombre",
+    "x": "x,easting,east,rechtswert,abscissa,abscisse",
+    "y": "y,northing,north,hochwert,ordinate,ordonnee",
     "z": "z,height,altitude,alt,elevation,hohe",
     "latitude": "latitude,lat,breitengrad,latitud",
     "longitude": "longitude,lon,lng,long,langengrad,longitud",
-    "position": "pos,position,coordinates,coords,xy,x y,location,geometry,wkt",
+    "position": "pos,data pos,position,coordinates,coords,xy,x y,location,geometry,wkt",
     "initial_energy": "initial energy,energy,battery initial energy,battery energy,init energy,start energy,energie",
     "battery": "battery,battery capacity,capacity",
     "sensing_range": "sensing range,sensing radius,sense range,sensing,rs,r s,sensor range,coverage radius",
@@ -46,13 +47,18 @@ _FILLER_WORD = re.compile(_FILLER)
 _FILLER_EDGE = re.compile(f"^(?:{_FILLER})|(?:{_FILLER})$")
 _BRACKETS = re.compile(r"[(\[{]\s*(?:in |en )?([^()\[\]{}]*?)\s*[)\]}]\s*$")
 _TRAILING_UNIT = re.compile(r"(.*?\w)(?:[ _]+(?:in|en))?[ _/,.:-]+([^\W\d_]+|\N{DEGREE SIGN})")
-OPTION_ROLES = ("id", "x", "y", "latitude", "longitude", "initial_energy", "sensing_range", "communication_range")
+_LOOKALIKES = {
+    "initial_energy": (("energ", "battery", "capacity"), ("energy", "initialenergy")),
+    "sensing_range": (("sensing",), ("sensingrange", "sensingradius")),
+    "communication_range": (("radiorange", "commrange"), ("communicationrange", "radiorange")),
+}
+_OPTION_ROLES = ("id", "x", "y", "latitude", "longitude", "initial_energy", "sensing_range", "communication_range")
 
 
 @attrs.frozen
 class Column:
     heading: str
-    role: str = ""  # empty: of no use to a simulation
+    role: str = ""  # empty: not recognised; "skip": left out by the user
     unit: str = ""  # as written, so it may be unknown
     rank: int = 0
 
@@ -61,21 +67,31 @@ class Column:
 def recognise(heading: str) -> Column:
     if len(heading) > 200:
         return Column(heading)
-    if NODE_KEY.fullmatch(key := heading.replace("__", ".")):
-        return Column(heading, key)
-    if heading == "#":
+    if heading in ("#", "N\N{DEGREE SIGN}"):
         return Column(heading, "id", rank=99)
     name, unit = unicodedata.normalize("NFKC", heading).strip(" *:'"), ""
     if bracket := _BRACKETS.search(name):
         name, unit = name[: bracket.start()], bracket[1]
-    elif (trailing := _TRAILING_UNIT.fullmatch(name)) and known_unit(trailing[2]):
+    if NODE_KEY.fullmatch(key := name.strip().replace("__", ".")):
+        return Column(heading, key, unit)
+    name = re.sub("(?<=[a-z])(?=[A-Z][a-z]+$)", " ", name)  # xCm, xMeters
+    if not bracket and (trailing := _TRAILING_UNIT.fullmatch(name)) and known_unit(trailing[2]):
         name, unit = trailing.groups()
     words = re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold())
     core = "".join(word for word in words if not _FILLER_WORD.fullmatch(word))
     role, rank = _ROLES.get("".join(words)) or _ROLES.get(core) or _ROLES.get(_FILLER_EDGE.sub("", core), ("", 0))
-    if role == "battery" and known_unit(unit):
-        role = "initial_energy"
+    if role == "battery":
+        role = "initial_energy" if known_unit(unit) else ""
     return Column(heading, role, unit, rank)
+
+
+def resembles(heading: str) -> str:
+    """The node value that a heading with no role may have been meant for, such as ``enrgy`` or ``energy_mAh``."""
+    letters = re.sub("[^a-z]", "", heading.casefold())
+    for role, (words, whole) in _LOOKALIKES.items():
+        if any(word in letters for word in words) or difflib.get_close_matches(letters, whole, 1, 0.8):
+            return role
+    return f"node.{heading}" if re.fullmatch(r"(power|radio|sensor|mcu|protocol|failures)\.\w+", heading) else ""
 
 
 def recognise_all(source: Source, headings: Sequence[Cell]) -> list[Column]:
@@ -83,7 +99,7 @@ def recognise_all(source: Source, headings: Sequence[Cell]) -> list[Column]:
     columns = [recognise(str(heading)) for heading in headings]
     for role, heading in _entries(source):
         if heading and (found := _find(columns, heading)) is not None:
-            columns = [attrs.evolve(column, role="") if column.role == role else column for column in columns]
+            columns = [attrs.evolve(c, role="skip") if c.role == role else c for c in columns]
             columns[found] = attrs.evolve(columns[found], role=role)
     return columns
 
@@ -98,7 +114,7 @@ def settle(source: Source, line: int, columns: list[Column]) -> list[Column]:
         return columns
     if len(entries) > len(columns):
         raise source.error(line, f"the option columns names {len(entries)} columns, and the file has {len(columns)}")
-    roles = [role for role, _ in entries] + [""] * (len(columns) - len(entries))
+    roles = [role for role, _ in entries] + ["skip"] * (len(columns) - len(entries))
     return [attrs.evolve(column, role=role) for column, role in zip(columns, roles, strict=True)]
 
 
@@ -127,9 +143,9 @@ def _entries(source: Source) -> list[tuple[str, str]]:
     entries = []
     for entry in source.columns:
         name, _, heading = (part.strip() for part in entry.partition("="))
-        role = recognise(name).role
-        if name != "skip" and role not in (*OPTION_ROLES, "z") and not role.startswith("node."):
-            raise source.error(None, f"the option columns takes {', '.join(OPTION_ROLES)} and skip, not {shown(name)}")
+        role = "skip" if name == "skip" else recognise(name).role
+        if role not in (*_OPTION_ROLES, "z", "skip") and not role.startswith("node."):
+            raise source.error(None, f"the option columns takes {', '.join(_OPTION_ROLES)} and skip, not {shown(name)}")
         if not heading and not in_order(source):
             raise source.error(None, "the option columns takes either roles in order or role=heading pairs, not both")
         entries.append((role, heading))

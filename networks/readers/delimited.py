@@ -9,11 +9,13 @@ from pecnet.errors import InputError
 from pecnet.limits import NODES
 
 from .grid import SEARCHED, count_numbers, find_headings, from_grid
+from .numbers import is_number
 from .source import Source
 from .table import Row, Table, as_cell
 
 # The comma comes late because it is also a decimal mark, and the space last because it may pad any of the others.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
+_TWO_NUMBERS = re.compile(r"[0-9][;|\s]+-?[0-9]")
 _ALIGNED = {
     " ": re.compile(r"""\"([^"]*)"|((?<=\s)#\s.*)|(\S+(?:\s+[(\[][^\d()\[\]]*[)\]])?)"""),
     "  ": re.compile(r"""\"([^"]*)"|((?<=\s)#\s.*)|(\S+(?: \S+)*)"""),
@@ -42,7 +44,12 @@ def _fit(source: Source, lines: Sequence[str], separator: str) -> tuple[bool, bo
     headings = find_headings(source, rows)
     numeric = [row for row in rows if count_numbers(row) >= 2]
     # "1,5 2,5" splits at its commas too, but then leaves a cell that is two numbers.
-    clean = sum(not any(re.search(r"[0-9][;|\s]+-?[0-9]", str(c)) for c in row.cells[:3]) for row in numeric)
+    # A separator that is never part of a number is trusted with "1 234,5", and under headings with any cell.
+    sure = separator in ("\t", ";", "|")
+    clean = sum(
+        not any(_TWO_NUMBERS.search(str(c)) and not (sure and (headings or is_number(c))) for c in row.cells[:3])
+        for row in numeric
+    )
     return (
         bool(headings and headings.confirmed),
         bool(headings),

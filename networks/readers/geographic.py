@@ -31,5 +31,5 @@ def project(degrees: NDArray[np.float64]) -> NDArray[np.float64] | None:
 def look_like_degrees(positions: NDArray[np.float64]) -> bool:
     """Whether positions with no unit huddle, far from the origin, as the degrees of one site do."""
     span, far = np.ptp(positions, axis=0).max(), np.abs(positions).max(axis=0)
-    fine = bool((np.round(positions, 3) != positions).any())
+    fine = bool((np.round(positions, 2) != positions).any())
     return bool(0 < span < (1 if fine else 0.05) and 1.5 < far.max() <= 180 and far.min() <= 90)

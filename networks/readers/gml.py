@@ -10,6 +10,7 @@ from .source import Source, shown
 from .table import Table, as_cell, as_name
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+_NUMPY = re.compile(r"^NP\.FLOAT[0-9]+\((.*)\)$")  # how NetworkX writes a numpy number
 
 
 def read_gml(source: Source, text: str) -> Table:
@@ -45,7 +46,7 @@ def _parse(source: Source, text: str) -> Record:
         elif not key:
             key = token
         else:
-            value = Record(line) if token == "[" else html.unescape(token.strip('"'))
+            value = Record(line) if token == "[" else html.unescape(_NUMPY.sub(r"\1", token).strip('"'))
             _add(source, line, stack[-1], key, value)
             if isinstance(value, Record):
                 stack.append(value)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from pecnet.deployment.writers import TOTALS
+from pecnet.deployment.cells import TOTALS
 
 from .columns import Column, coordinates, in_order, recognise_all, settle
 from .numbers import Cell, is_number, known_unit
@@ -14,6 +14,8 @@ from .table import Row, Table
 
 SEARCHED = 200  # rows in which the headings are looked for
 _COMMENT = re.compile(r"(#+|%+|//+)\s*")
+# A spreadsheet's error values, in any language: #N/A, #NV, #DIV/0!, #NAME?
+_FAULT = re.compile(r"#(N/?[ABDV]|[^\sa-z#]+[!?])")
 _WORD = re.compile(r"[^\s,;|(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _UNIT_IN_TITLE = re.compile(r"(?:\bin |\bunits?\b\W*|[(\[])(?=([^\W\d_]+)\b)", re.IGNORECASE)
 
@@ -29,7 +31,7 @@ def find_headings(source: Source, rows: Sequence[Row]) -> Headings | None:
     """The row that names the coordinates. It may be a comment, and a title may look like it."""
     found = None
     for index, row in enumerate(rows[:SEARCHED]):
-        if not any(re.search(r"[^\W\d_]", str(cell)) for cell in row.cells):
+        if not source.columns and not any(re.search(r"[^\W\d_]", str(cell)) for cell in row.cells):
             continue
         below = [other for other in rows[index + 1 : index + SEARCHED] if not _is_comment(other)][:2]
         for headings in _readings(row):
@@ -53,7 +55,7 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
     if headings := find_headings(source, rows):
         start, line, columns = headings.index + 1, rows[headings.index].line, headings.columns
         if rows[start:] and _is_units(rows[start], coordinates(columns)):
-            units = [str(cell).strip("()[]") for cell in rows[start].cells] + [""] * len(columns)
+            units = [_unit_in(cell) for cell in rows[start].cells] + [""] * len(columns)
             columns = [attrs.evolve(c, unit=c.unit or unit) for c, unit in zip(columns, units, strict=False)]
             start += 1
         above = rows[: headings.index]
@@ -61,7 +63,7 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
         start, line, columns = _unnamed_columns(source, rows)
         above = rows[:start]
     table = Table(line, settle(source, line, columns), [], separator)
-    table.rows = _node_rows(source, table, rows[start:])
+    table.rows = _node_rows(source, table, rows[start:], separator)
     for row in above:
         title = " ".join(map(str, row.cells))
         for word in _UNIT_IN_TITLE.findall(title):
@@ -79,7 +81,7 @@ def _trimmed(cells: list[Cell]) -> list[Cell]:
 
 
 def _is_comment(row: Row) -> bool:
-    return isinstance(row.cells[0], str) and bool(_COMMENT.match(row.cells[0]))
+    return isinstance(row.cells[0], str) and bool(_COMMENT.match(row.cells[0])) and not _FAULT.fullmatch(row.cells[0])
 
 
 def _readings(row: Row) -> list[list[Cell]]:
@@ -100,10 +102,16 @@ def _has_position(row: Row, places: Sequence[int]) -> bool:
 
 
 def _is_units(row: Row, places: Sequence[int]) -> bool:
-    return all(place < len(row.cells) and known_unit(str(row.cells[place]).strip("()[]")) for place in places)
+    if not any(map(_unit_in, row.cells)):
+        return True  # dashes only
+    return all(place < len(row.cells) and known_unit(_unit_in(row.cells[place])) for place in places)
 
 
-def _node_rows(source: Source, table: Table, rows: list[Row]) -> list[Row]:
+def _unit_in(cell: Cell) -> str:
+    return str(cell).strip("()[]-")
+
+
+def _node_rows(source: Source, table: Table, rows: list[Row], separator: str) -> list[Row]:
     places, width = coordinates(table.columns), len(table.columns)
     if not places:
         return rows
@@ -115,21 +123,24 @@ def _node_rows(source: Source, table: Table, rows: list[Row]) -> list[Row]:
         line, cells = row
         first = str(next(cell for cell in cells if cell != ""))
         if _is_comment(row) and not (hashed_names and _has_position(row, places)):
-            if _has_position(row, places):
+            if _has_position(Row(line, [_COMMENT.sub("", first, count=1), *cells[1:]]), places):
                 source.notice(line, "this node is commented out, and is skipped")
         elif cells[:width] == headings or re.fullmatch(r"[-=_:+ ]{3,}", first):
             continue  # the headings again, where files were joined, or a rule below them
-        elif TOTALS.fullmatch(first) or (nodes and line > last and _is_footnote(row, table.separator)):
+        elif TOTALS.fullmatch(first):
+            source.notice(line, f"the row {shown(first)} is skipped as a total; if it is a node, write '{first}")
+        elif nodes and line > last and _is_footnote(row, separator):
             source.notice(line, f"the row that starts {shown(first)} is no node, and is skipped")
         else:
-            _check_width(source, row, width, table.separator)
+            _check_width(source, row, width, separator)
             nodes.append(row)
     return nodes
 
 
 def _is_footnote(row: Row, separator: str) -> bool:
     """Whether a row with no numbers, below the last node, is prose and not a node that lacks its position."""
-    return len(row.cells) > 3 if separator == " " else " " in str(row.cells[0]) and len(str(row.cells[0])) > 15
+    first = str(row.cells[0])
+    return len(row.cells) > 3 if separator == " " else " " in first and (len(first) > 15 or not first[0].isalnum())
 
 
 def _check_width(source: Source, row: Row, width: int, separator: str) -> None:
@@ -151,17 +162,39 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, int, list[Co
         top = max(rows[:SEARCHED], key=lambda row: len(_trimmed(row.cells)))
         return len(rows), top.line, recognise_all(source, _trimmed(top.cells))
     # A node with a faulty position must be refused, not taken for a title.
-    while start and not _is_comment(rows[start - 1]) and is_number(rows[start - 1].cells[0]):
+    while start and _is_faulty_node(rows[start - 1], len(rows[start].cells)):
         start -= 1
     width = len(_trimmed(rows[start].cells))
+    _refuse_numbered_headings(source, rows[start:])
     if start and not _is_comment(top := rows[start - 1]):
         headings = _trimmed(top.cells)
         if len(headings) >= width or sum(cell != "" for cell in headings) > 1 == len(rows[:start]) == top.line:
             return start, top.line, recognise_all(source, headings)
+        source.notice(top.line, f"the row that starts {shown(top.cells[0])} is taken for a title, and is skipped")
     sample = [row for row in rows[start : start + SEARCHED] if count_numbers(row) >= 2]
     width = max(width, sorted(len(_trimmed(row.cells)) for row in sample)[len(sample) // 2])
     roles = [""] * width if in_order(source) else _roles_by_content(source, sample, width)
     return start, rows[start].line, [Column(f"column {i + 1}", role) for i, role in enumerate(roles)]
+
+
+def _is_faulty_node(row: Row, width: int) -> bool:
+    if _is_comment(row):
+        return False
+    numeric = [is_number(cell) or str(cell).lower() == "nan" or _FAULT.fullmatch(str(cell)) for cell in row.cells]
+    return bool(numeric[0]) or (len(row.cells) == width and any(numeric))
+
+
+def _refuse_numbered_headings(source: Source, rows: list[Row]) -> None:
+    """pandas heads the columns of a bare array 0 and 1, which could also be a node."""
+    if rows[0].cells not in (["0", "1"], ["0", "1", "2"], ["", "0", "1"], ["", "0", "1", "2"]) or source.columns:
+        return
+    first = rows[0].cells.index("0")
+    if rows[1:] and all("." in str(cell) for row in rows[1:SEARCHED] for cell in row.cells[first:]):
+        raise source.error(
+            rows[0].line,
+            f"this row may be headings or a node; say which with {source.option('columns', ['x=0', 'y=1'])} "
+            f"or {source.option('columns', ['x', 'y'])}",
+        )
 
 
 def _roles_by_content(source: Source, rows: list[Row], width: int) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .columns import coordinates, recognise_all
 from .grid import from_grid
-from .records import Record, from_records
+from .records import Record, from_records, with_graph
 from .source import Source, shown
 from .table import Row, Table, as_cell
 
@@ -28,7 +28,7 @@ def read_json(source: Source, text: str) -> Table:
         edges = edges or _edges(source, document)
         directed = directed or document.member("directed") is True
         if isinstance(headings := document.member("columns"), list) and isinstance(document.member("data"), list):
-            document = [headings, *document.member("data")]
+            document = _from_split(document, headings)
         else:
             document = _inner(source, document)
     if isinstance(document, Record):
@@ -38,9 +38,7 @@ def read_json(source: Source, text: str) -> Table:
     if document and all(isinstance(item, list) for item in document):
         rows = [Row(getattr(item, "line", 1), [as_cell(value) for value in item]) for item in document]
         table = from_grid(source, [row for row in rows if any(cell != "" for cell in row.cells)], ",")
-        graph = from_records(source, [Record(1)], edges, about) if edges or about else None
-        if graph:
-            table.about, table.edges = graph.about, graph.edges
+        table = with_graph(table, edges, about)
     else:
         for place, item in enumerate(document, 1):
             if not isinstance(item, Record):
@@ -90,7 +88,7 @@ def _is_node(source: Source, value: object) -> bool:
 
 def _holds_nodes(source: Source, record: Record) -> bool:
     """Whether it is one node, a set of columns, or nodes by name."""
-    if record.member("nodes", "features") is not None:
+    if record.member("nodes", "features", "elements", "columns") is not None:
         return False
     if len(coordinates(recognise_all(source, list(record)))) == 2:
         return True
@@ -102,7 +100,7 @@ def _holds_nodes(source: Source, record: Record) -> bool:
 
 
 def _inner(source: Source, record: Record) -> Any:
-    if (named := record.member("nodes", "sensors", "motes", "features")) is not None:
+    if (named := record.member("nodes", "sensors", "motes", "features", "elements")) is not None:
         return named
     inner = [key for key, value in record.items() if isinstance(value, list) and key not in ("links", "edges")]
     inner = inner or [key for key, value in record.items() if isinstance(value, dict)]
@@ -128,9 +126,19 @@ def _as_list(source: Source, record: Record) -> list[Record]:
         raise source.error(record.line, "the columns differ in length")
     shared = {key: value for key, value in record.items() if key.casefold() in ("unit", "units")}
     return [
-        Record(record.line, shared | {key: column.get(index) for key, column in columns.items()})
+        Record(record.line, {"#": index} | shared | {key: column.get(index) for key, column in columns.items()})
         for index in (range(len(first)) if isinstance(first, list) else first)
     ]
+
+
+def _from_split(record: Record, headings: list[Any]) -> list[Any]:
+    """pandas' ``split`` layout: the headings, the index and the rows apart."""
+    rows, index = record.member("data"), record.member("index")
+    if not (isinstance(index, list) and len(index) == len(rows) and all(isinstance(row, list) for row in rows)):
+        return [headings, *rows]
+    for name, row in zip(index, rows, strict=True):
+        row.append(name)
+    return [[*headings, "index"], *rows]
 
 
 def _from_feature(source: Source, node: Record) -> Record:

@@ -7,7 +7,8 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from pecnet.deployment.deployment import FARTHEST
+from pecnet.coverage.field import Field
+from pecnet.deployment.deployment import FARTHEST, FIELD_KEYS
 from pecnet.errors import InputError
 from pecnet.kernel.values import parse
 
@@ -25,8 +26,9 @@ class Measures:
 
     def __init__(self, source: Source, table: Table, roles: dict[str, int]) -> None:
         self.source, self.table, self.roles = source, table, roles
-        self.axes = ("x", "y") if "x" in roles and "y" in roles else ("longitude", "latitude")
-        measured = [index for role, index in roles.items() if role in (*self.axes, *_BASES)]
+        in_degrees = (known_unit(source.unit or "") or (1, ""))[1] == "deg" and {"longitude", "latitude"} <= set(roles)
+        self.axes = ("x", "y") if {"x", "y"} <= set(roles) and not in_degrees else ("longitude", "latitude")
+        measured = [index for role, index in roles.items() if role in (*self.axes, *_BASES, *FIELD_KEYS) or "." in role]
         self.mark = decimal_mark(source, map(table.cells, measured), table.separator)
         self.default = source.unit or str(table.about.get("unit") or table.about.get("units") or "")
         if self.default and (known_unit(self.default) or (1, "J"))[1] == "J":
@@ -73,12 +75,29 @@ class Measures:
                 values.append(None)
             elif role in _BASES and not re.search(r"[(*+/]", text.replace("e+", "e").replace("E+", "e").lstrip("+")):
                 number = self._number(role, _BASES[role], row)
-                if number < 0:
-                    raise self.source.error(line, f"{role} is {shown(cell)}, and cannot be negative")
+                if number < 0 or (number == 0 and _BASES[role] == "m"):
+                    least = "cannot be negative" if _BASES[role] == "J" else "must be above zero"
+                    raise self.source.error(line, f"{role} is {shown(cell)}, and {least}")
                 values.append(number)
             else:
                 values.append(self._expression(role, line, text))
         return values
+
+    def field(self) -> Field | None:
+        """The field that the file states, in any row."""
+        numbers: dict[str, float] = {}
+        for key in filter(self.roles.__contains__, FIELD_KEYS):
+            for row, (line, cell) in enumerate(self.table.cells(self.roles[key])):
+                if cell == "":
+                    continue
+                number = self._number(key, "m", row)
+                if number <= 0 and key in ("field_width", "field_height"):
+                    raise self.source.error(line, f"{key} is {shown(cell)}, and must be above zero")
+                if numbers.setdefault(key, number) != number:
+                    raise self.source.error(line, f"{key} differs from the value in an earlier row")
+        if numbers and not {"field_width", "field_height"} <= set(numbers):
+            raise self.source.error(self.table.line, "a field needs both field_width and field_height")
+        return Field(*(numbers.get(key, 0.0) for key in FIELD_KEYS)) if numbers else None
 
     def check_units(self) -> None:
         """Refuse lengths with no unit in a file that speaks of another unit than the metre."""
@@ -95,7 +114,9 @@ class Measures:
 
     def _expression(self, role: str, line: int, text: str) -> object:
         plain = split_number(text, self.mark)
-        if plain and not plain[1] and math.isfinite(float(plain[0])):
+        if plain and (unit := plain[1] or self.table.columns[self.roles[role]].unit):
+            text = plain[0] + unit
+        elif plain and math.isfinite(float(plain[0])):
             return int(plain[0]) if re.fullmatch("-?[0-9]{1,18}", plain[0]) else float(plain[0])
         try:
             expression = parse(text)
@@ -113,11 +134,15 @@ class Measures:
         line, cell = self.table.rows[row].line, self._cell(role, row)
         if cell == "":
             raise self.source.error(line, f"{role} is empty")
-        if not (parts := split_number(cell, self.mark)) or not abs(float(parts[0])) <= FARTHEST:
+        if (parts := split_number(cell, self.mark)) and parts[1] and not known_unit(parts[1]):
+            raise self.source.error(line, f"{role} is {shown(cell)}, which is not a number in {base}")
+        if not parts or not abs(float(parts[0])) <= FARTHEST:
             if parts or re.fullmatch(r"[-+]?(nan|inf|infinity)", str(cell).lower()):
                 cause = f"not a finite number below {FARTHEST:g}"
             elif str(cell).startswith("="):
                 cause = "a formula with no stored value; open the file in a spreadsheet and save it"
+            elif base == "deg":
+                cause = "not in decimal degrees"
             else:
                 cause = "not a number" + (f" with a decimal {self.mark}" if self.mark else "")
             raise self.source.error(line, f"{role} is {shown(cell)}, which is {cause}")

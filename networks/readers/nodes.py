@@ -1,7 +1,6 @@
 """From a table to a deployment."""
 
 import json
-import math
 import re
 
 import attrs
@@ -10,14 +9,15 @@ from numpy.typing import NDArray
 
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
-from pecnet.deployment.deployment import FIELD_KEYS, PLAIN_NAMES, bounding_field
+from pecnet.deployment.cells import NOT_TEXT, unmark_text
+from pecnet.deployment.deployment import PLAIN_NAMES, bounding_field
 from pecnet.limits import NODES
 
-from .columns import Column, coordinates, listed
+from .columns import Column, coordinates, listed, resembles
 from .measures import Measures
-from .numbers import split_number
+from .numbers import is_number
 from .source import Source, shown
-from .table import Edge, Row, Table, as_name
+from .table import Edge, Row, Table, as_cell, as_name
 
 _KEYS = {name: key for key, (name, _) in PLAIN_NAMES.items()}
 
@@ -35,7 +35,7 @@ def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = Fals
     if len(places) == 1:
         table = _split_positions(source, table, places[0])
     roles = _roles(source, table)
-    names = _names(source, table, roles.get("id"))
+    names = _names(source, table, roles.get("id", 0 if _starts_with_names(table) else None))
     measures = Measures(source, table, roles)
     positions = measures.positions()
     values = {
@@ -43,8 +43,8 @@ def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = Fals
         for role in roles
         if role in _KEYS or role.startswith("node.")
     }
+    field = fit_field(positions, measures.field(), source.width, source.height)
     measures.check_units()
-    field = fit_field(positions, _stated_field(source, table, roles), source.width, source.height)
     deployment = Deployment(names, positions, field, _links(source, table, roles, names), values)
     _give_notices(source, table, roles, deployment, assumed_encoding)
     return deployment
@@ -83,11 +83,11 @@ def _roles(source: Source, table: Table) -> dict[str, int]:
     ranks = [column.rank + 100 * column.heading.startswith("graphics ") for column in table.columns]
     for index in sorted(range(len(ranks)), key=ranks.__getitem__):
         column = table.columns[index]
-        cells = table.cells(index) if column.role else []
+        cells = table.cells(index) if column.role not in ("", "skip") else []
         if column.role not in ("x", "y", "latitude", "longitude") and all(cell == "" for _, cell in cells):
             continue
         first = roles.setdefault(column.role, index)
-        if first == index or column.role in ("id", "z", "position", "range", "battery") or ranks[index] >= 100:
+        if first == index or column.role in ("id", "z", "position", "range") or ranks[index] >= 100:
             continue
         if cells != table.cells(first):
             heading = table.columns[first].heading
@@ -107,39 +107,29 @@ def _roles(source: Source, table: Table) -> dict[str, int]:
     return roles
 
 
+def _starts_with_names(table: Table) -> bool:
+    """Whether the first column, under a heading in any language or none, tells the rows apart."""
+    first = table.columns[0]
+    if first.role or table.separator is None:
+        return False
+    cells = [cell for _, cell in table.cells(0)]
+    return len(set(cells) - {""}) == len(cells) and not (first.heading and any(map(is_number, cells)))
+
+
 def _names(source: Source, table: Table, index: int | None) -> list[str]:
     if index is None:
         return [str(number) for number in range(len(table.rows))]
     lines: dict[str, int] = {}
     for line, cell in table.cells(index):
-        name = as_name(cell).removeprefix("'")  # a spreadsheet's mark of text
+        name = as_name(cell) if table.separator is None else unmark_text(as_name(cell))
         if not name:
             raise source.error(line, "the node's id is empty")
-        if re.search("[\ud800-\udfff\x00-\x1f]", name):
+        if NOT_TEXT.search(name):
             raise source.error(line, f"the id {shown(name)} holds a character that is not text")
         if name in lines:
             raise source.error(line, f"the id {shown(name)} is repeated: line {lines[name]} has it too")
         lines[name] = line
     return list(lines)
-
-
-def _stated_field(source: Source, table: Table, roles: dict[str, int]) -> Field | None:
-    numbers: dict[str, float] = {}
-    for key in FIELD_KEYS:
-        for line, cell in table.cells(roles[key]) if key in roles else [(table.line, table.about.get(key, ""))]:
-            if cell == "":
-                continue
-            parts = split_number(cell, source.decimal)
-            number = float(parts[0]) if parts and parts[1] in ("", "m") else math.nan
-            if not math.isfinite(number) or (key in ("field_width", "field_height") and number <= 0):
-                raise source.error(line, f"{key} is {shown(cell)}, which is not a usable number of metres")
-            if numbers.setdefault(key, number) != number:
-                raise source.error(line, f"{key} differs from the value in an earlier row")
-    if not numbers:
-        return None
-    if "field_width" not in numbers or "field_height" not in numbers:
-        raise source.error(table.line, "a field needs both field_width and field_height")
-    return Field(*(numbers.get(key, 0.0) for key in FIELD_KEYS))
 
 
 def _links(source: Source, table: Table, roles: dict[str, int], names: list[str]) -> list[tuple[int, int]] | None:
@@ -176,7 +166,7 @@ def _listed_edges(source: Source, table: Table, index: int, names: list[str]) ->
             others = None
         if not isinstance(others, list):
             raise source.error(line, f'linked_to is {shown(cell)}, which is not a list of ids such as ["a", "b"]')
-        edges += [Edge(line, name, str(other)) for other in others]
+        edges += [Edge(line, name, as_name(as_cell(other))) for other in others]
     return edges
 
 
@@ -184,10 +174,15 @@ def _give_notices(source: Source, table: Table, roles: dict[str, int], deploymen
     if "z" in roles:
         heading = table.columns[roles["z"]].heading
         source.notice(None, f"the z coordinate ({shown(heading)}) is dropped: the field is flat")
-    if "battery" in roles and "initial_energy" not in roles:
-        heading = table.columns[roles["battery"]].heading
-        option = source.option("columns", [f"initial_energy={heading}"])
-        source.notice(table.line, f"{shown(heading)} is not used; if it holds joules, use {option}")
+    for column in table.columns:
+        if not column.role and (role := resembles(column.heading)) and role not in roles:
+            option = source.option("columns", [f"{role}={column.heading}"])
+            unit = f", in {PLAIN_NAMES[_KEYS[role]][1]}" if role in _KEYS else ""
+            source.notice(table.line, f"{shown(column.heading)} is not used; if it is {role}{unit}, use {option}")
+    # In a few rows, such as the corners of a square, this happens by chance.
+    others, last = deployment.positions[:-1], deployment.positions[-1]
+    if len(others) > 4 and last.all() and np.allclose(others.sum(axis=0), last, rtol=1e-9, atol=0):
+        source.notice(table.rows[-1].line, "this node lies at the sum of the others; if the row is a total, delete it")
     # An assumed code page can change names only, so it is worth a word only where they need one.
     if assumed and (odd := next((name for name in deployment.names if not name.isascii()), None)):
         option = source.option("encoding", "cp1251")

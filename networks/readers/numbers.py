@@ -87,7 +87,7 @@ def split_number(cell: Cell, mark: str | None) -> tuple[str, str] | None:
     return None
 
 
-def decimal_mark(source: Source, columns: Iterable[Iterable[tuple[int, Cell]]], separator: str) -> str | None:
+def decimal_mark(source: Source, columns: Iterable[Iterable[tuple[int, Cell]]], separator: str | None) -> str | None:
     """The decimal mark of these (line, cell) columns; None if each cell can be read in only one way."""
     if source.decimal:
         return source.decimal

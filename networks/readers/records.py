@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from pecnet.deployment.deployment import FIELD_KEYS
 from pecnet.limits import NODES, VALUE_NESTING
 
-from .columns import recognise, recognise_all, settle
+from .columns import Column, recognise, recognise_all, settle
 from .numbers import Cell
 from .source import Source, shown
 from .table import Edge, Row, Table, as_cell, as_name
@@ -42,7 +43,23 @@ def from_records(source: Source, nodes: Sequence[Record], edges: Sequence[Record
             cells[place] = cell
         rows.append(Row(node.line, cells))
     table = Table(nodes[0].line, settle(source, nodes[0].line, recognise_all(source, headings)), rows)
-    table.about = {key.casefold(): as_cell(v) for key, v in about.items() if not isinstance(v, dict | list)}
+    return with_graph(table, edges, about)
+
+
+def with_graph(table: Table, edges: Sequence[Record], about: Mapping[str, Any]) -> Table:
+    """The table, given these edges and attributes of the whole graph."""
+    for key, value in about.items():
+        if not isinstance(value, dict | list):
+            table.about[key.casefold()] = as_cell(value)
+        elif isinstance(value, dict) and key.casefold() in ("field", "meta", "metadata"):
+            for name, part in value.items():
+                prefix = "field_" if key.casefold() == "field" and not name.casefold().startswith("unit") else ""
+                table.about.setdefault(prefix + name.casefold(), as_cell(part))
+    for key in FIELD_KEYS:
+        if key in table.about and table.rows:  # as a sheet has it, so that its unit is settled like any other
+            cells = table.rows[0].cells
+            cells[:] = [*(cells + [""] * len(table.columns))[: len(table.columns)], table.about[key]]
+            table.columns.append(Column(key, key))
     for edge in edges:
         ends = [as_name(as_cell(edge.member(*names))) for names in (("source", "from"), ("target", "to"))]
         table.edges.append(Edge(edge.line, *ends))
@@ -54,6 +71,8 @@ def _flatten(source: Source, line: int, heading: str, value: object, depth: int)
         unit = recognise(heading).unit
         for axis, part in zip("xyz", value, strict=False):
             yield f"position {axis} ({unit})" if unit else f"position {axis}", as_cell(part)
+    elif isinstance(value, dict) and heading and {"value", "unit"} == set(value):
+        yield heading, as_cell(f"{value['value']} {value['unit']}")
     elif isinstance(value, dict):
         VALUE_NESTING.check(depth, f"{source.path}, line {line}")
         for key, part in value.items():

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import attrs
 
+from pecnet.text import tidy
+
 from .columns import Column
 from .numbers import Cell
 
@@ -24,7 +26,7 @@ class Table:
     line: int  # of the headings
     columns: list[Column]
     rows: list[Row]
-    separator: str = ""
+    separator: str | None = None  # a space for aligned columns, empty for a sheet, None for records
     about: dict[str, Cell] = attrs.Factory(dict)  # attributes of the whole graph
     edges: list[Edge] = attrs.Factory(list)
     keys: list[str] | None = None  # what the edges call the nodes, where that is not their names
@@ -40,8 +42,7 @@ def as_cell(value: object) -> Cell:
         return str(value).lower()
     if isinstance(value, int | float):
         return value
-    # Zero-width spaces and direction marks come along when cells are pasted from a web page.
-    return "" if value is None else " ".join(str(value).strip("\u200b\u200e\u200f\u2060").split())
+    return "" if value is None else tidy(str(value))
 
 
 def as_name(cell: Cell) -> str:

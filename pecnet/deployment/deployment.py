@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
@@ -37,7 +38,7 @@ FARTHEST = 1e12  # m; past it a float no longer tells millimetres apart
 
 
 def _names(names: Iterable[object]) -> tuple[str, ...]:
-    return tuple(map(str, names))
+    return tuple(unicodedata.normalize("NFC", str(name)) for name in names)
 
 
 def _positions(positions: ArrayLike) -> NDArray[np.float64]:

@@ -56,8 +56,8 @@ def from_graph(graph: nx.Graph[Any]) -> Deployment:
     values: dict[str, list[object]] = {}
     for node, data in graph.nodes(data=True):
         for name, value in data.items():
-            key = _KEYS.get(name) or (name[5:] if isinstance(name, str) and name.startswith("node.") else None)
-            if key:
+            dotted = str(name).replace("__", ".")  # as GML spells it
+            if key := _KEYS.get(name) or (dotted.startswith("node.") and dotted.removeprefix("node.")):
                 if key not in values:
                     values[key] = [None] * len(graph)
                 try:

@@ -16,23 +16,21 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from pecnet.deployment.cells import NODE_KEY, NOT_TEXT, mark_text
 from pecnet.deployment.deployment import FIELD_KEYS, PLAIN_NAMES, Deployment, plain_value
 from pecnet.errors import InputError
 from pecnet.kernel.units import Quantity
 from pecnet.kernel.values import Expression, parse
+from pecnet.text import tidy
 
 if TYPE_CHECKING:
     import networkx as nx
 
-# What the readers and the writers of tables must agree on.
-NODE_KEY = re.compile(r"node(\.[A-Za-z]\w*(\[[0-9]+\])?){2,}")
-TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|mittelwert):?", re.IGNORECASE)
-
 
 def save_topology(topology: Deployment | nx.Graph[Any], file: str | os.PathLike[str]) -> None:
     """Write a deployment, or a graph with positions, as .csv, .xlsx, .json, .graphml or .gml."""
-    path = Path(file)
-    encode = encoder(path)
+    path = Path(file).expanduser()
+    encode = _encoder(path)
     deployment = topology if isinstance(topology, Deployment) else Deployment.from_graph(topology)
     try:
         _check(deployment)
@@ -51,7 +49,7 @@ def save_topology(topology: Deployment | nx.Graph[Any], file: str | os.PathLike[
         raise InputError.at(path, None, f"cannot write it: {error.strerror}") from None
 
 
-def encoder(path: Path) -> Callable[[Deployment], bytes]:
+def _encoder(path: Path) -> Callable[[Deployment], bytes]:
     """The writer of the format that the file's name asks for."""
     formats = {".csv": _csv, ".xlsx": _xlsx, ".json": _json, ".graphml": _graphml, ".gml": _gml}
     if path.suffix.lower() not in formats:
@@ -61,7 +59,7 @@ def encoder(path: Path) -> Callable[[Deployment], bytes]:
 
 def _check(deployment: Deployment) -> None:
     for name in deployment.names:
-        if not name or name != " ".join(name.split()) or not name.isprintable():
+        if not name or name != tidy(name) or NOT_TEXT.search(name):
             raise InputError(f"the name {name!r} would not read back: use printable words with single spaces between")
     for key, values in deployment.node_values.items():
         if not NODE_KEY.fullmatch(f"node.{key}") or "__" in key:
@@ -75,20 +73,15 @@ def _check(deployment: Deployment) -> None:
                 raise InputError(f"a value of {key} is not finite")
 
 
-def _as_text(text: str) -> str:
-    """With a spreadsheet's mark of text, wherever a cell could pass for a formula, a comment or a total."""
-    return text if text[:1].isalnum() and not TOTALS.fullmatch(text) else "'" + text
-
-
 def _table(deployment: Deployment, longest: int) -> list[list[str | float | None]]:
-    columns: dict[str, list[Any]] = {"id": [_as_text(name) for name in deployment.names]}
+    columns: dict[str, list[Any]] = {"id": [mark_text(name) for name in deployment.names]}
     columns["x (m)"], columns["y (m)"] = deployment.positions.T.tolist()
     for key, values in deployment.node_values.items():
         heading = "{} ({})".format(*PLAIN_NAMES[key]) if key in PLAIN_NAMES else f"node.{key}"
-        columns[heading] = [_as_text(v) if isinstance(v, str) else v for v in map(plain_value, values)]
+        columns[heading] = [mark_text(v) if isinstance(v, str) else v for v in map(plain_value, values)]
     # In columns and not in comments, so that they survive being sorted and saved again by a spreadsheet.
     for key, number in zip(FIELD_KEYS, attrs.astuple(deployment.field), strict=True):
-        columns[key] = [float(number)] + [None] * (len(deployment) - 1)
+        columns[f"{key} (m)"] = [float(number)] + [None] * (len(deployment) - 1)
     if deployment.links is not None:
         linked: list[list[str]] = [[] for _ in deployment.names]
         for a, b in deployment.links.tolist():
