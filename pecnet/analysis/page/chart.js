@@ -18,10 +18,10 @@ function tickText(value) {
   return value.toLocaleString("en", { notation, maximumSignificantDigits: 5 });
 }
 
-/** The ranges of x and y that hold all these lines. A line is {label, look, points: [{x, mean, margin, note}]}. */
+/** The ranges of x and y that hold all these lines. A line is {label, look, points, tails}; see panels.js. */
 function rangesOf(lines, unit) {
   let [left, right, low, high] = [Infinity, -Infinity, Infinity, -Infinity];
-  for (const { x, mean, margin } of lines.flatMap((line) => line.points)) {
+  for (const { x, mean, margin } of lines.flatMap((line) => [line.points, ...line.tails].flat())) {
     [left, right] = [Math.min(left, x), Math.max(right, x)];
     [low, high] = [Math.min(low, mean - margin, mean), Math.max(high, mean + margin)];
   }
@@ -59,12 +59,16 @@ function drawChart(holder, { title, lines, ranges, xLabel, dotted }) {
   }
   svg.append(shape("path", { class: "axis", d: `M${LEFT} ${HEIGHT - BOTTOM}H${width - RIGHT}` }));
   svg.append(shape("text", { x: (LEFT + width - RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, xLabel));
-  for (const { look, points } of lines) {
+  for (const { look, tails } of lines.filter((line) => line.tails.length)) {
+    svg.append(shape("path", { class: "tails", stroke: look.colour, d: tails.map((tail) => `M${path(tail, 0)}`).join("") }));
+  }
+  const begun = lines.filter((line) => line.points.length);
+  for (const { look, points } of begun) {
     const bars = () => points.map((point) => `M${path([point], 1)}L${path([point], -1)}`).join("");
     const band = () => `M${path(points, 1)}L${path([...points].reverse(), -1)}Z`;
     svg.append(shape("path", dotted ? { class: "bars", stroke: look.colour, d: bars() } : { class: "band", fill: look.colour, d: band() }));
   }
-  for (const { look, points } of lines) {
+  for (const { look, points } of begun) {
     svg.append(shape("path", { ...stroke(look), d: `M${path(points, 0)}` }));
     for (const { x, mean, cut } of dotted || points.length === 1 ? points : []) {
       svg.append(shape("circle", { cx: toX(x), cy: toY(mean), r: 3, stroke: look.colour, fill: cut ? "white" : look.colour }));

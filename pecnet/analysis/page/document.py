@@ -13,9 +13,10 @@ import jinja2
 from markupsafe import Markup
 
 from pecnet.analysis import style
-from pecnet.analysis.grouping import natural_order
-from pecnet.analysis.metrics import finite
-from pecnet.analysis.page.curves import CURVES, curves
+from pecnet.analysis.figures.maps import COVERED, HOLE
+from pecnet.analysis.grouping import ORIGIN, natural_order
+from pecnet.analysis.metrics import finite, summarise
+from pecnet.analysis.page.curves import CURVES, curves, read_curves
 from pecnet.analysis.page.families import Family, families
 from pecnet.analysis.page.parameters import parameters
 from pecnet.analysis.page.replays import replays
@@ -23,19 +24,20 @@ from pecnet.analysis.results import Results, Source, load
 from pecnet.analysis.rows import summarised_groups
 from pecnet.analysis.tables import STATUSES
 from pecnet.analysis.text import Summarised, printable
+from pecnet.analysis.text import _notes as caveats
 from pecnet.errors import InputError, RunError
 
 _SCRIPTS = ("page.js", "chart.js", "panels.js", "field.js", "replay.js")
 _FIELD_COLOURS = {
     "active": style.BLUE,
     "asleep": style.GREY,
-    "dead": "#999999",
-    "crashed": style.VERMILION,
+    "dead": style.BLACK,
+    "crashed": "#882255",
     "leader": style.BLACK,
-    "station": style.GREEN,
+    "station": "#F0E442",
     "border": style.GREY,
-    "covered": "#E8F2F9",
-    "hole": "#F5CF80",
+    "covered": COVERED,
+    "hole": HOLE,
 }
 
 
@@ -51,11 +53,14 @@ def report(source: Results | Source | Iterable[Source], path: str | os.PathLike[
 
 
 def _render(results: Results) -> str:
-    groups = summarised_groups(results.summaries())
+    read = dict(results.each(lambda trace: (summarise(trace), read_curves(trace))))
+    groups = summarised_groups({trace: summary for trace, (summary, _) in read.items()})
+    bare = [group for group, _ in groups]
     tables = families(groups)
-    lines, curve_notes = curves(groups)
+    lines, curve_notes = curves(bare, {trace: series for trace, (_, series) in read.items()})
     packed, replay_notes = replays(groups)
     filters = _filters(tables)
+    timed = {number for number, (_, summaries) in enumerate(groups) if any(run["periods"] for run in summaries)}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -73,11 +78,11 @@ def _render(results: Results) -> str:
         filters=filters,
         families=tables,
         notes=list(_notes(groups, tables)),
-        curved=[number for number, family in enumerate(tables) if any(lines[row.group] for row in family.rows)],
+        curved=[number for number, family in enumerate(tables) if any(row.group in timed for row in family.rows)],
         curve_notes=curve_notes,
         replays=packed,
         replay_notes=replay_notes,
-        parameters=parameters([group for group, _ in groups]),
+        parameters=parameters(bare),
         study=finite(_study(groups, tables, filters, lines)),
         styles=_asset("report.css"),
         scripts=map(_asset, _SCRIPTS),
@@ -90,12 +95,10 @@ def _asset(name: str) -> Markup:
 
 
 def _filters(tables: Sequence[Family]) -> dict[str, list[str]]:
-    values: dict[str, set[str]] = {}
-    for family in tables:
-        for name in family.axes:
-            rows = (row for other in tables for row in other.rows)
-            values[name] = {row.labels[name] for row in rows if name in row.labels}
-    return {name: sorted(found, key=natural_order) for name, found in values.items()}
+    rows = [row for family in tables for row in family.rows]
+    names = [*ORIGIN, *(name for family in tables for name in family.axes)]
+    values = {name: dict.fromkeys(row.labels[name] for row in rows if name in row.labels) for name in names}
+    return {name: sorted(found, key=natural_order) for name, found in values.items() if len(found) > 1}
 
 
 def _study(
@@ -115,11 +118,10 @@ def _study(
                 "label": printable(group.label),
                 "variables": dict(group.variables),
                 "filters": [boxes[pair] for pair in rows[number].labels.items() if pair in boxes],
-                "runs": len(summaries),
                 "cells": [attrs.asdict(cell) for cell in rows[number].cells],
                 "curves": lines[number],
             }
-            for number, (group, summaries) in enumerate(groups)
+            for number, (group, _) in enumerate(groups)
         ],
     }
 
@@ -135,23 +137,18 @@ def _drawing(family: Family) -> dict[str, Any]:
         "groups": [row.group for row in family.rows],
         "measures": [attrs.asdict(measure) for measure in family.measures],
         "along": family.along,
-        # Lines are drawn for the first axis until the reader chooses, and words suit that better than numbers.
-        "axes": [
-            {"name": axis, "looks": looks(family.axes[axis])}
-            for axis in sorted(family.axes, key=lambda axis: axis == (family.along or {}).get("name"))
-        ],
+        "axes": [{"name": axis, "looks": looks(values)} for axis, values in family.axes.items()],
     }
 
 
 def _notes(groups: Sequence[Summarised], tables: Sequence[Family]) -> Iterator[str]:
-    from pecnet.analysis.text import _notes as caveats
-
     if any(len(summaries) > 1 for _, summaries in groups):
         yield "Each figure is a mean over runs, and ± is half its 95 % confidence interval."
     if any(cell.cut_short for family in tables for row in family.rows for cell in row.cells):
-        yield "≥ marks a lifetime cut short: a run ended before coverage fell that far."
+        yield "≥ marks a lifetime cut short: a run ended before coverage fell that far. Its dot is hollow."
     if any(family.sensing for family in tables):
         yield "Lifetime95 and Lifetime50 count the periods before coverage first falls below that percentage."
+        yield "For the other levels, and lifetimes that also demand connectivity, use pecnet summary --csv."
     yield from caveats(groups)
     signals = dict.fromkeys(name for group, _ in groups for trace in group.traces for name in trace.signals)
     if signals:

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from pecnet.analysis.grouping import natural_order
+from pecnet.analysis.grouping import ORIGIN, natural_order
 from pecnet.analysis.statistics import estimates, measures
 from pecnet.analysis.text import Summarised
 
@@ -59,7 +59,7 @@ class Family:
     measures: list[Measure]
     rows: list[Row]
     axes: dict[str, list[str]]
-    """The fewest variables that tell the groups apart, each with its values."""
+    """The variables that vary, each with its values. Of two that move in step, one stands for both."""
 
     @property
     def along(self) -> dict[str, Any] | None:
@@ -93,7 +93,8 @@ def _family(members: dict[int, Summarised]) -> Family:
     sensing = firsts[0]["periods"] is not None
     means = [estimates(summaries) for _, summaries in members.values()]
     names = dict.fromkeys(name for found in means for name in found)
-    columns = list(_SENSOR_MEASURES) if sensing else [Measure(name, name) for name in names]
+    recorded = [Measure(name, name) for name in names if name not in firsts[0]]  # The rest are the summary's own.
+    columns = [*_SENSOR_MEASURES, *recorded] if sensing else recorded
     columns = [
         measure for measure in columns if any(not math.isnan(found.get(measure.key, _NONE)[0]) for found in means)
     ]
@@ -118,9 +119,14 @@ def _cell(measure: Measure, means: dict[str, tuple[float, float]], summaries: Se
 
 
 def _axes(variables: Sequence[dict[str, str]]) -> dict[str, list[str]]:
-    names = list(variables[0])
-    for name in reversed(variables[0]):  # One that is constant, or moves in step with another, is dropped.
-        others = [other for other in names if other != name]
-        if len({tuple(found[other] for other in others) for found in variables}) == len(variables):
-            names = others
-    return {name: sorted({found[name] for found in variables}, key=natural_order) for name in names}
+    columns = {name: [found[name] for found in variables] for name in variables[0]}
+    axes: dict[str, list[str]] = {}
+    # Lines are drawn for the first axis until the reader chooses, and words suit that better than numbers.
+    for name in sorted(columns, key=lambda name: (all(map(_QUANTITY.fullmatch, columns[name])), name in ORIGIN)):
+        values = dict.fromkeys(columns[name])
+        in_step = (
+            len(set(zip(columns[name], columns[axis], strict=True))) == len(axes[axis]) == len(values) for axis in axes
+        )
+        if len(values) > 1 and not any(in_step):
+            axes[name] = sorted(values, key=natural_order)
+    return axes

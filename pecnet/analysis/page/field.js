@@ -27,36 +27,44 @@ function circle(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-function polygon(pen, x, y, size, corners) {
-  corners.forEach(([dx, dy], index) => pen[index ? "lineTo" : "moveTo"](x + dx * size, y + dy * size));
-  pen.closePath();
+function cross(pen, x, y, size) {
+  for (const side of [-size, size]) {
+    pen.moveTo(x - size, y - side);
+    pen.lineTo(x + size, y + side);
+  }
+  pen.stroke();
 }
 
 // Each kind has its own shape, so that colour is never the only cue.
 const MARKS = {
   dead(pen, x, y, size) {
-    polygon(pen, x, y, 0.8 * size, [[-1, -1], [1, 1]]);
-    polygon(pen, x, y, 0.8 * size, [[-1, 1], [1, -1]]);
-    pen.stroke();
+    pen.lineWidth *= 0.6;
+    cross(pen, x, y, 0.7 * size);
   },
   asleep(pen, x, y, size) {
     circle(pen, x, y, 0.8 * size);
     pen.stroke();
   },
   crashed(pen, x, y, size) {
-    polygon(pen, x, y, 1.4 * size, [[0, -1], [1, 0.8], [-1, 0.8]]);
-    pen.fill();
+    pen.lineWidth *= 2.4;
+    cross(pen, x, y, 1.1 * size);
   },
   active(pen, x, y, size) {
     circle(pen, x, y, 1.15 * size);
     pen.fill();
   },
   leader(pen, x, y, size) {
-    polygon(pen, x, y, 2.4 * size, [[0, -1], [1, 0], [0, 1], [-1, 0]]);
-    pen.stroke();
+    pen.strokeRect(x - 1.8 * size, y - 1.8 * size, 3.6 * size, 3.6 * size);
   },
   station(pen, x, y, size) {
-    pen.fillRect(x - 1.7 * size, y - 1.7 * size, 3.4 * size, 3.4 * size);
+    for (let corner = 0; corner < 10; corner++) {
+      const [angle, radius] = [(corner * Math.PI) / 5, (corner % 2 ? 1.1 : 2.5) * size];
+      pen.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
+    }
+    pen.closePath();
+    pen.fill();
+    pen.strokeStyle = "black";
+    pen.stroke();
   },
 };
 
@@ -168,7 +176,7 @@ class FieldView {
         if (has) mark(pen, kind, ...this.place(node), size);
       }
     }
-    if (run.station) mark(pen, "station", ...this.toScreen(...run.station), 4);
+    if (run.station) mark(pen, "station", ...this.toScreen(...run.station), 5);
     return states;
   }
 

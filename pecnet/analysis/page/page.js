@@ -54,5 +54,5 @@ for (const button of document.querySelectorAll("#filters button")) {
 onFilter(() => {
   for (const row of document.querySelectorAll("tr[data-group]")) row.hidden = !passes(row.dataset.group);
   const shown = [...study.groups.keys()].filter(passes).length;
-  $("shown")?.replaceChildren(`${shown} of ${study.groups.length} groups shown`);
+  $("shown")?.replaceChildren(`${shown} of ${study.groups.length} groups`);
 });

@@ -14,20 +14,22 @@ function groupBy(items, keyOf) {
   return [...found];
 }
 
-/** A group's points for a measure of the table: one, at its value of the family's numeric variable. */
-function sweepPoints(family, group, index) {
-  const { mean, margin, text, cut_short: cut } = group.cells[index];
-  const x = family.along.numbers[group.variables[family.along.name]];
-  return mean === null ? [] : [{ x, mean, margin, cut, text: (cut ? "≥ " : "") + text }];
+/** The line of some groups for a measure of the table: a point each, along the family's numeric variable. */
+function sweepLine(groups, index, { name, numbers }) {
+  const points = groups.map((group) => {
+    const { mean, margin, text, cut_short: cut } = group.cells[index];
+    return { x: numbers[group.variables[name]], mean, margin, cut, text: (cut ? "≥ " : "") + text };
+  });
+  return { points: points.filter(({ mean }) => mean !== null).sort((a, b) => a.x - b.x), tails: [] };
 }
 
-function periodPoints(_, group, index) {
-  const curve = group.curves[index];
-  return curve.period.map((x, at) => {
-    const [mean, margin] = [curve.mean[at], curve.margin[at]];
-    const runs = curve.runs[at] < group.runs ? ` (${curve.runs[at]} of ${group.runs} runs)` : "";
-    return { x, mean, margin, text: mean?.toFixed(2) + (margin === null ? "" : ` ± ${margin.toFixed(2)}`) + runs };
-  }).filter((point) => point.mean !== null);
+function periodLine([group], index) {
+  const { means, tails } = group.curves[index];
+  const point = ([x, mean, margin = null]) => {
+    const text = mean?.toFixed(2) + (margin === null ? "" : ` ± ${margin.toFixed(2)}`);
+    return { x, mean, margin, text };
+  };
+  return { points: means.map(point), tails: tails.map((tail) => tail.map(point)) };
 }
 
 class Panels {
@@ -36,7 +38,7 @@ class Panels {
     const { along, axes } = this.family;
     this.dotted = root.dataset.kind === "sweep";
     this.measures = this.dotted ? this.family.measures : study.curves;
-    this.pointsOf = this.dotted ? sweepPoints : periodPoints;
+    this.lineOf = this.dotted ? sweepLine : periodLine;
     this.xLabel = this.dotted ? along.name + (along.unit && ` (${along.unit})`) : "Period";
     this.axes = axes.filter(({ name }) => !this.dotted || name !== along.name);
     [this.show, this.by] = root.querySelectorAll("select");
@@ -55,7 +57,7 @@ class Panels {
     const { family } = this;
     const axis = this.axes[this.by.value];
     const valueOf = (group) => (axis ? group.variables[axis.name] : family.name);
-    const lookOf = (value) => (axis ? axis.looks[value] : family.look);
+    const lookOf = (value) => (axis ? axis.looks[value] : { ...family.look, dashes: [] });
     const passing = family.groups.filter(passes).map((number) => study.groups[number]);
     const values = [...new Set(passing.map(valueOf))];
     const drawn = values.slice(0, MOST_LINES);
@@ -69,13 +71,11 @@ class Panels {
       const { title, unit } = this.measures[index];
       const panels = facets.map(([facet, groups]) => ({
         title: title + (unit && ` (${unit})`) + (facet && `, ${facet}`),
-        lines: groupBy(groups, valueOf)
-          .map(([label, members]) => ({
-            label,
-            look: lookOf(label),
-            points: members.flatMap((group) => this.pointsOf(family, group, index)).sort((a, b) => a.x - b.x),
-          }))
-          .filter((line) => line.points.length),
+        lines: groupBy(groups, valueOf).map(([label, members]) => ({
+          label,
+          look: lookOf(label),
+          ...this.lineOf(members, index, family.along),
+        })),
       }));
       // Panels of one measure share their scales, so that they can be compared.
       const ranges = rangesOf(panels.flatMap((panel) => panel.lines), unit);

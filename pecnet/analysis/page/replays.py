@@ -47,8 +47,8 @@ def replays(groups: Sequence[Summarised]) -> tuple[list[Replay], list[str]]:
     for number, trace in runs:
         if size >= BUDGET:
             notes.append(
-                f"To stay small, this page replays {len(found):,} of the {len(runs):,} runs: the first repetitions of "
-                "each group. The tables and curves count them all. To see another, make a report of its file."
+                f"To stay small, this page replays {len(found):,} of the {len(runs):,} runs, taking the groups "
+                "in turn. The tables and curves count them all. To see another run, make a report of its file."
             )
             break
         try:
