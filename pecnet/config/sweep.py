@@ -70,7 +70,7 @@ class Sweep:
         where = ", ".join(dict.fromkeys(variable.where for variable in self._variables.values()))
         limits.RUNS.check(self.repeat, self._options["repeat"].where if "repeat" in self._options else "")
         self.at_most = self._count(list(self._variables.values()), {}, {}) * self.repeat
-        limits.RUNS.check(self.at_most, where)
+        limits.RUNS.check(self.at_most if self.at_most < 1e300 else math.inf, where)
 
     def defines_variable(self, line: Line) -> bool:
         return bool(self._defined.get(line))
@@ -174,8 +174,10 @@ class Sweep:
     def _count(self, variables: list[Variable], bound: dict[str, str], places: dict[str, int | None]) -> int:
         """How many combinations there are before the constraint. It stops counting once past the limit."""
         loops = [variable for variable in variables if not variable.follows and variable.name not in self._fixed]
-        if all(name in bound for variable in loops for name in variable.mentions):
-            return math.prod(len(self._values(variable, bound)) for variable in loops)
+        ready = [variable for variable in loops if all(name in bound for name in variable.mentions)]
+        least = math.prod(len(self._values(variable, bound)) for variable in ready)
+        if ready == loops or least > limits.RUNS.most:
+            return least
         total = 0
         for inner in self._bind(variables[:1], bound, places):
             total += self._count(variables[1:], *inner)

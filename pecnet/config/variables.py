@@ -8,7 +8,7 @@ import attrs
 
 from pecnet import limits
 from pecnet.errors import InputError
-from pecnet.kernel.values import NUMBER, QUOTED, parse
+from pecnet.kernel.values import NUMBER, QUOTED, is_bare, parse
 
 _NAME = r"[^\W\d]\w*"
 BRACES = re.compile(rf"\$\{{((?:{QUOTED}|\$\{{\w+\}}|[^{{}}])*+)\}}")
@@ -33,9 +33,14 @@ def substitute(text: str, bound: Mapping[str, str]) -> str:
             return _REFERENCE.sub(within, found[0])
         value = bound[found[1]]
         # So that 2 * ${x} doubles all of 1 + 1.
-        return f"({value})" if found[0] != text and re.search(r"\s[-+]\s", value) and label(value) == value else value
+        return f"({value})" if found[0] != text and _computed(value) and not is_name else value
 
+    is_name = is_bare(_REFERENCE.sub("1", text))
     return re.sub(rf"{QUOTED}|{_REFERENCE.pattern}", replace, text)
+
+
+def _computed(value: str) -> bool:
+    return not is_bare(value) and bool(re.search(r".[-+*/%<>=&|]", re.sub(f"{QUOTED}|{NUMBER}", "1", value)))
 
 
 def label(value: str) -> str:

@@ -104,9 +104,14 @@ def parse(text: str) -> Expression:
     text = text.strip()
     if not text:
         raise InputError("the value is missing")
-    if _BARE.fullmatch(text) or _FILE_NAME.fullmatch(text):
+    if is_bare(text):
         return Expression(text, _word(text))
     return Expression(text, _Parser(text).whole())
+
+
+def is_bare(text: str) -> bool:
+    """Whether a value is taken as it stands: a name or a path with no quotes, in which ``-`` and ``/`` are letters."""
+    return bool(_BARE.fullmatch(text) or _FILE_NAME.fullmatch(text))
 
 
 def quote(text: str) -> str:
