@@ -37,7 +37,7 @@ def run(
 
     With ``output``, traces are written to that folder, and the runs found there are not done again. Without, they stay
     in memory. ``jobs`` worker processes do the runs, by default one a core, unless ``scheduler`` gives the address,
-    client or cluster of Dask.
+    client or cluster of Dask. ``progress`` shows a bar if the standard error is a terminal.
 
     Raises InputError before any run starts, or StudyError once all have been tried.
     """
@@ -53,11 +53,12 @@ def run(
         runner = Runner(plan, None if output is None else Path(output).expanduser(), notices)
         if runner.output:
             stack.enter_context(folder.opened(runner.output))
+        with_bar = progress and sys.stderr.isatty()
         with closing:  # The workers end before the folder is cleared of their drafts.
             if plan.only and scheduler is None:
-                runner.run_built(plan.only, progress)
+                runner.run_built(plan.only, with_bar)
             else:
-                runner.run_on(pool, progress)
+                runner.run_on(pool, with_bar)
     if progress and runner.reused:
         print(f"{runner.reused} of {plan.count} runs were already done.", file=sys.stderr)
     return runner.results()
@@ -102,6 +103,7 @@ def _plan(request: Request, notices: Notices) -> Plan:
 
 
 def _pool(request: Request, jobs: int | None, scheduler: Any) -> pools.Pool:
+    # Making the sweep first refuses one past the limit before anything is started.
     count = min(jobs or pools.cores(), Sweep(request.lines).at_most)
     if scheduler is not None:
         return Cluster(scheduler, jobs)

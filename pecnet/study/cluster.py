@@ -5,6 +5,7 @@ no Dask worker, each of a worker's threads has a core, and no study meets anothe
 """
 
 import contextlib
+import logging
 import secrets
 import threading
 import warnings
@@ -41,6 +42,10 @@ class Cluster:
             )
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot connect to a Dask scheduler at {scheduler}: {error}") from None
+        # Its traceback for a lost scheduler says no more than our own message.
+        self._log = logging.getLogger("distributed.client")
+        self._log_was_off = self._log.disabled
+        self._log.disabled |= not self._borrowed
         self._executor = self._client.get_executor(pure=False)
         self._jobs = jobs
         self._study = secrets.token_hex(8)
@@ -64,6 +69,7 @@ class Cluster:
         if not self._borrowed:
             with contextlib.suppress(OSError):
                 self._client.close(timeout=_CONNECT_SECONDS)
+        self._log.disabled = self._log_was_off
 
     def _threads(self) -> int:
         self._require_connection()

@@ -25,6 +25,8 @@ class Digest:
         self._definitions: dict[int, tuple[object, str]] = {}
 
     def of(self, value: Any) -> str:
+        if isinstance(value, Expression) and not value.random:
+            value = value.evaluate()
         if value is None or type(value) in (bool, int, float, complex, str):
             return repr(value)
         if isinstance(value, bytes):
@@ -84,7 +86,7 @@ def _names(code: types.CodeType) -> Iterator[str]:
 def _state(value: Any) -> list[object]:
     match value:
         case Expression():
-            return [value.text if value.random else value.evaluate(), value.random]
+            return [value.text]
         case types.CodeType():
             return [value.co_code, value.co_consts, value.co_names]
         case property():

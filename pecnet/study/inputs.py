@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import os
 import sys
 import tempfile
@@ -48,6 +49,14 @@ class Inputs:
     def digests(self) -> list[tuple[str, str]]:
         """Each file by its name and content, so that moving a project changes nothing."""
         return [(file.name, hashlib.sha256(content).hexdigest()) for file, content in self.contents.items()]
+
+    def imported(self) -> Iterator[ModuleType]:
+        """Those of the files that this process has imported by name."""
+        for file, root in itertools.product(self.contents, self.roots):
+            if file.suffix == ".py" and file.is_relative_to(root):
+                name = ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
+                if sources.users_file(sys.modules.get(name)) == file:
+                    yield sys.modules[name]
 
     @contextlib.contextmanager
     def opened(self) -> Iterator["Files"]:

@@ -82,7 +82,7 @@ class Plan:
         kinds = {base for kind in {type(module) for module in simulation.modules} for base in kind.__mro__}
         modules = digest.modules | sources.modules_of(kinds)
         inputs = Inputs.gather(simulation.input_files, modules, self._contents)
-        loaded = {digest.of(sources.as_loaded(module)) for module in modules if sources.import_root(module)}
+        loaded = {digest.of(sources.as_loaded(module)) for module in inputs.imported()}
         facts = [given, simulation.parameters, combination.seed, combination.until, inputs.digests()]
         return digest.of([*facts, loaded, sources.installed_code(kinds)])[:10] + sources.own_source(), inputs
 

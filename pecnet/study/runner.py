@@ -87,11 +87,12 @@ class Runner:
         for run, job, _ in self._missing(lambda: None):
             with progress.following(built.simulation, shown):
                 try:
-                    self._traces[run.number] = built.recorder.run(
-                        job.path, until=job.combination.until, about=job.about
-                    )
+                    trace = built.recorder.run(job.path, until=job.combination.until, about=job.about)
+                    self._keep(run, job, Outcome(trace))
                 except (Exception, SystemExit) as error:
-                    raise StudyError(cause_of(error), Results([]), [(run, cause_of(error))]) from error
+                    self._keep(run, job, Outcome(error=cause_of(error)))
+                    if self._failures:
+                        raise StudyError(cause_of(error), Results([]), self._failures) from error
 
     def run_on(self, pool: Pool, shown: bool) -> None:
         pending: dict[futures.Future[Outcome], tuple[Run, Job]] = {}

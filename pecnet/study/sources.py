@@ -13,6 +13,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 
 import pecnet
+from pecnet.errors import InputError
 
 _INSTALLED = [
     Path(folder).resolve()
@@ -106,7 +107,11 @@ def imported_by(source: bytes, file: Path, root: Path) -> Iterator[tuple[Path, P
             if level:
                 yield from ((found, root) for found in files_of(name, file.parents[min(level, len(file.parents)) - 1]))
             else:
-                home = import_root(sys.modules.get(name.partition(".")[0])) or root
+                top = name.partition(".")[0]
+                home = import_root(sys.modules.get(top)) or root
+                if home != root and files_of(top, root):  # Python would hand it the wrong one without a word.
+                    cause = f"a different {top} is already imported, from {home}; rename one of the two"
+                    raise InputError.at(file, node.lineno, cause)
                 yield from ((found, home) for found in files_of(name, home))
 
 
