@@ -5,6 +5,7 @@ geometry code and the same subregions, and must reach the same optima.
 """
 
 import functools
+import time
 
 import numpy as np
 import pytest
@@ -15,7 +16,10 @@ from pecnet.coverage.program import CoveringProgram
 from pecnet.kernel import Simulation
 
 FIELD = Field(0, 0, 50, 25)
-SIZES = [pytest.param(nodes, marks=pytest.mark.benchmark(group=f"decision at {nodes} nodes")) for nodes in (200, 300)]
+SIZES = [  # CPU time, so that other work on the machine does not count
+    pytest.param(nodes, marks=pytest.mark.benchmark(group=f"decision at {nodes} nodes", timer=time.process_time))
+    for nodes in (200, 300)
+]
 
 
 @functools.cache

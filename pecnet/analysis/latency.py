@@ -15,6 +15,7 @@ from rich.console import Console
 from rich.progress import track
 
 from pecnet.analysis.latency_programs import Met, Programs
+from pecnet.analysis.latency_text import latency_text
 from pecnet.analysis.results import Results, Source, load
 from pecnet.coverage.program import CoveringProgram
 from pecnet.errors import InputError, PecnetWarning, RunError
@@ -39,6 +40,10 @@ class Latency:
 
     def __init__(self, replays: Sequence[Mapping[str, Any]]) -> None:
         self._replays = replays
+
+    def __str__(self) -> str:
+        """The tables that ``pecnet bench-solver`` prints."""
+        return latency_text(self.summary())
 
     def replays(self) -> pd.DataFrame:
         """A row for each program and back end. The status ``refused`` marks a program too large for it."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pecnet.cli.options import jobs_option, scenario_options
 from pecnet.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,15 +31,9 @@ def _sample(context: click.Context, option: click.Parameter, text: str) -> int |
 @click.option("-o", "--output", metavar="FILE", type=click.Path(path_type=Path), help="Draw a PNG, SVG or PDF figure.")
 @click.option("--write", metavar="DIR", type=click.Path(path_type=Path), help="Write the programs into this folder.")
 @click.option("--format", "formats", type=click.Choice(["lp", "mps"]), multiple=True, help="For --write. Default: lp.")
+@scenario_options
 @click.option("--nodes", type=int, metavar="N", multiple=True, help="A size to run the scenario at; repeatable.")
-@click.option("-c", "--config", help="The scenario's section.")
-@click.option("--protocol", metavar="NAME", help="The protocol whose programs are wanted.")
-@click.option("--topology", metavar="FILE", help="A deployment file.")
-@click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, help="Override a key; repeatable.")
-@click.option("--periods", type=int, metavar="N", help="Stop each run after N periods.")
-@click.option("--repeat", type=int, metavar="N", help="Repetitions of each run.")
-@click.option("--seed", type=int, metavar="N", help="The seed of the runs.")
-@click.option("-j", "--jobs", type=int, metavar="N", help="Worker processes for the runs; the replay uses one.")
+@jobs_option
 def command(
     sources: tuple[str, ...],
     solvers: tuple[str, ...],
@@ -49,17 +44,19 @@ def command(
     formats: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Measure solver latency on the programs that leaders met, in a scenario or in traces."""
+    """Measure solver latency on the programs that leaders met, in a scenario or in traces.
+
+    The scenario's options and -j are for its runs. The replay uses one process.
+    """
     from pecnet.analysis import style
     from pecnet.analysis.latency import back_ends, bench_solver
-    from pecnet.analysis.latency_text import latency_text
 
     if formats and write is None:
         raise InputError("--format needs --write DIR")
     if output:
         style.check_path(output)
     chosen = back_ends(solvers)  # a wrong name is found before the runs, not after
-    given = {name: value for name, value in options.items() if value not in (None, ())}
+    given = {name: value for name, value in options.items() if value not in (None, (), [])}
     scenarios = [source for source in sources if _is_scenario(source)]
     if given and not scenarios:
         raise InputError(f"--{next(iter(given)).replace('settings', 'set')} is for a scenario, and these are traces")
@@ -69,8 +66,7 @@ def command(
     latency = bench_solver(
         traces, chosen, sample=sample, write=write, formats=formats or ["lp"], progress=sys.stderr.isatty()
     )
-    summary = latency.summary()
-    click.echo(json.dumps(summary, indent=2, allow_nan=False) if as_json else latency_text(summary))
+    click.echo(json.dumps(latency.summary(), indent=2, allow_nan=False) if as_json else latency)
     if output:
         style.save(latency.figure(), output)
 
@@ -78,7 +74,9 @@ def command(
 def _is_scenario(source: str) -> bool:
     from pecnet.config.scenarios import bundled_scenarios
 
-    return source in bundled_scenarios() or not (os.path.isdir(source) or source.lower().endswith(".h5"))
+    if os.path.isdir(source):  # A folder may share its name with a bundled scenario; its traces decide.
+        return source in bundled_scenarios() and not any(Path(source).rglob("*.h5"))
+    return not source.lower().endswith(".h5")
 
 
 def _run(scenario: str, nodes: tuple[int | None, ...] = (None,), **options: Any) -> list[Trace]:

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import pecnet
 from pecnet.coverage.field import Field
 from pecnet.coverage.perimeter import coverage_intervals
 from pecnet.coverage.program import CoveringProgram
@@ -165,13 +166,14 @@ def test_the_node_limit_keeps_the_best_cover_found(name):
     assert solution.objective <= solver("Greedy").solve(program).objective + 1e-9
 
 
-def test_two_hundred_sensors_in_one_room():
-    positions = np.random.default_rng(0).random((200, 2)) * (10, 6)
-    program = CoveringProgram(coverage_intervals(positions, 5, Field(0, 0, 10, 6)).members, 0.9, 0.1)
-    first, second = (solver("SCIP").solve(program) for _ in range(2))
-    assert first.status == "limit"
-    assert np.array_equal(first.active, second.active)
-    assert first.objective <= solver("Greedy").solve(program).objective
+@pytest.mark.filterwarnings("ignore:a leader could not finish")
+def test_two_hundred_sensors_in_one_room_finish_with_the_limit_marked():
+    results = pecnet.run(nodes=200, periods=1, settings={"*.topology.width": 12, "*.topology.height": 6})
+    (solve,) = results.solves().itertuples()
+    assert (solve.sensors, solve.solver, solve.status) == (200, "SCIP", "limit")
+    assert "Solves that reached their limit, and kept the best cover found: 1." in str(results)
+    program = CoveringProgram.from_bytes(results.traces[0]["solves/program"][0])
+    assert solve.objective == solver("SCIP").solve(program).objective <= solver("Greedy").solve(program).objective
 
 
 @pytest.mark.parametrize("alpha", [0, 0.6, 0.8, 0.9, 1])
@@ -196,6 +198,11 @@ def test_a_missing_extra_gives_the_install_command_before_the_first_event(name, 
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(InputError, match=rf'{package}.*pip install "\.\[solvers\]"'):
         Simulation(name)
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_a_back_end_is_listed_as_a_solver_and_traced_by_its_typename(name):
+    assert (pecnet.describe(name)["kind"], type(solver(name)).__name__) == ("Solver", name)
 
 
 def test_a_users_back_end_needs_only_cover():

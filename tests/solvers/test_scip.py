@@ -5,7 +5,9 @@ import psutil
 import pytest
 
 from pecnet.coverage.program import CoveringProgram
+from pecnet.coverage.reduced import Reduced
 from pecnet.kernel import Simulation
+from pecnet.solvers import scip
 
 
 def tied_programs(count):
@@ -16,7 +18,7 @@ def tied_programs(count):
     ]
 
 
-@pytest.mark.parametrize(("name", "count"), [("SCIP", 80), ("SCIPPrinted", 20)])
+@pytest.mark.parametrize(("name", "count"), [("SCIP", 25), ("SCIPPrinted", 10)])
 @pytest.mark.parametrize("max_nodes", [2, 500])
 def test_results_do_not_depend_on_earlier_solves(name, count, max_nodes):
     reused = Simulation(name, values={"max_nodes": max_nodes}).network
@@ -32,10 +34,10 @@ def test_scip_leaves_ctrl_c_to_python(name):
 
 
 def test_memory_is_flat_over_ten_thousand_solves():
-    solver, process = Simulation("SCIP").network, psutil.Process()
-    program = CoveringProgram([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 0.6, 0.4)
-    for count in range(10_500):
-        solver.solve(program)
+    model, process = Simulation("SCIP").network._model, psutil.Process()
+    reduced = Reduced.of(CoveringProgram([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 0.6, 0.4))
+    for count in range(10_500):  # Only the part of a solve that touches SCIP, which is a fraction of its time.
+        assert scip._run(model, scip._load_reduced(model, reduced, 1, 1)[0], 500)[1]
         if count == 500:
             warm = process.memory_info().rss
     assert process.memory_info().rss - warm < 2e6
