@@ -6,6 +6,7 @@ import math
 import os
 import subprocess
 import sys
+import tracemalloc
 
 import attrs
 import h5py
@@ -22,8 +23,14 @@ from pecnet.cli import main
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, Simulation, param, signal
 from pecnet.kernel.settings import Setting
-from pecnet.modules.records import EnergyTerms, NodeRow, PeriodRow
+from pecnet.modules.records import EnergyTerms, PeriodRow
 from pecnet.trace import record
+
+
+@attrs.frozen
+class Node:
+    name: str
+    x: float
 
 
 @attrs.frozen
@@ -39,14 +46,14 @@ class Scripted(Module):
     connected_for: int = param(3)
     end: str = param("coverage")
     alpha: float = param(0.6)
-    nodes = signal(row=NodeRow, table="nodes")
+    nodes = signal(row=Node, table="nodes")
     periods = signal(row=PeriodRow, table="periods")
     solves = signal(row=Solve, table="solves")
 
     def start(self):
         count = len(self.names)
         for index, name in enumerate(self.names):
-            self.nodes.emit(NodeRow(name, 0, -1.5 * index, 0, 600, 5, 10, 0.01, 0, 36))
+            self.nodes.emit(Node(name, -1.5 * index))
         for period, coverage in enumerate(self.coverage):
             coverage -= self.simulation.repetition / 10
             active = np.arange(count) == period % count
@@ -238,6 +245,19 @@ def test_export_agrees_with_the_tables(tmp_path):
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / f"{name}.csv"), results.table(name), check_dtype=False)
     assert pecnet("export", run(tmp_path / "a.h5"), "-o", tmp_path / "runs.csv").exit_code == 2
     assert pecnet("export", tmp_path, "-o", tmp_path, "-t", "nothing").exit_code == 2
+
+
+def test_export_streams(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "BLOCK_ROWS", 2000)
+    peaks = []
+    for periods in (10, 100):
+        results = load(run(tmp_path / f"{periods}.h5", coverage=(99,) * periods, names=("a",) * 400))
+        tracemalloc.start()
+        (path,) = results.export(tmp_path, ["states"])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert len(read_csv(path)) == 1 + 400 * periods
+    assert peaks[1] < 2 * peaks[0]
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")
