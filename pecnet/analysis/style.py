@@ -29,6 +29,7 @@ _DASHES = ((), (5, 2), (5, 1.5, 1, 1.5), (1.2, 1.4), (9, 2), (3, 1.2, 1, 1.2, 1,
 _MARKERS = "os^DvPX<>"
 _HATCHES = ("", "/////", ".....", "\\" * 5, "xxxxx", "-----", "+++++")
 
+_BLENDS = 192  # Of a PNG's 256 colours, those for the smoothed edges.
 # By format, the metadata that would hold a date or a version.
 _FORMATS: dict[str, dict[str, None]] = {
     "png": {"Software": None},
@@ -45,6 +46,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.05,
+    "figure.constrained_layout.hspace": 0.05,
     "figure.titlesize": 9.5,
     "grid.color": FAINT,
     "grid.linewidth": 0.6,
@@ -135,11 +138,19 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
 
 
 def _paletted(png: io.BytesIO) -> bytes:
-    """The picture in 256 colours, which is a third of the size."""
-    from PIL import Image
+    """The picture in 256 colours, at a third of the size. The commonest, those of flat areas, stay exact."""
+    import numpy as np
+    from PIL import Image  # A dependency of matplotlib.
 
-    small = io.BytesIO()
     with Image.open(png) as picture:
-        paletted = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        paletted.save(small, "png", optimize=True, dpi=picture.info["dpi"])
+        full, dpi = picture.convert("RGB"), picture.info["dpi"]
+    rough = full.quantize(_BLENDS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    pixels = np.asarray(full.convert("RGBA")).view("<u4")[..., 0]
+    colours, counts = np.unique(pixels, return_counts=True)
+    exact = np.sort(colours[np.argsort(-counts, kind="stable")[: 256 - _BLENDS]])
+    place = exact.searchsorted(pixels).clip(max=len(exact) - 1)
+    paletted = Image.fromarray(np.where(exact[place] == pixels, _BLENDS + place, rough).astype(np.uint8))
+    blends = bytes(rough.getpalette() or ()).ljust(3 * _BLENDS)[: 3 * _BLENDS]
+    paletted.putpalette(blends + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+    paletted.save(small := io.BytesIO(), "png", optimize=True, dpi=dpi)
     return small.getvalue()

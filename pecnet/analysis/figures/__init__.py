@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -83,22 +82,29 @@ def gallery(
         return
     selection, options = Selection(load(source), where or {}), _given(**options)
     asked = [_IMPLIED[name] for name in options if name in _IMPLIED]
-    for kind in dict.fromkeys([*_usual(selection), *asked]):
+    usual = _usual(selection)
+    wanted: dict[str, tuple[str, dict[str, Any]]] = {}
+    for kind in [*usual, *asked]:
         taken = {name: value for name, value in options.items() if name in _options(kind)}
-        each = kind == "signal" and kind not in asked
-        for name in signals.recorded(selection) if each else [options.get("signal", "") * (kind == "signal")]:
-            try:
-                figure = _draw(selection, kind, taken | ({"signal": name} if each else {}))
-            except InputError as error:
-                if taken or kind in ("overview", *asked):
-                    raise
-                warnings.warn(f"no {kind} figure: {error}", PecnetWarning, stacklevel=2)
-            else:
-                yield re.sub(r"[^\w-]", "_", f"{kind}-{name}" if name else kind), figure
+        if kind == "signal":
+            for name in [taken["signal"]] if "signal" in taken else signals.recorded(selection):
+                wanted[f"signal-{name}"] = kind, taken | {"signal": name}
+        else:
+            wanted[kind] = kind, taken
+    for name, (kind, taken) in wanted.items():
+        try:
+            yield name, _draw(selection, kind, taken)
+        except InputError as error:
+            if kind in asked or name == next(iter(wanted)):
+                raise
+            warnings.warn(f"no figure {name}: {error}", PecnetWarning, stacklevel=2)
 
 
 def _given(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
+    """Without those left at their defaults. A period or node of 0 is given."""
+    return {
+        name: value for name, value in options.items() if (value if name in ("metric", "bound") else value is not None)
+    }
 
 
 def _options(kind: str) -> list[str]:
@@ -129,6 +135,8 @@ def _draw(selection: Selection, kind: str, options: Mapping[str, Any]) -> Figure
     _check(kind, options)
     selection = copy.copy(selection)  # A figure may leave out runs that the next one can use.
     if kind not in _FOR_ANY_NETWORK:
-        selection.keep_sensor_runs()
+        if not any(is_sensor_run(group.traces[0]) for group in selection.groups):
+            raise InputError(f"{selection.traces[0]}: not the trace of a sensor network; try --kind metric or signal")
+        selection.narrow(lambda group: is_sensor_run(group.traces[0]), "are not of a sensor network")
     with style.styled():
         return _KINDS[kind](selection, **options)

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from pecnet.analysis.figures import page
 from pecnet.analysis.figures.selection import Selection, Split
@@ -72,7 +71,7 @@ def draw(axes: Axes, split: Split, value: str, curves: Mapping[Trace, Floats], l
             notes.append(_UNEVEN)
     axes.set(xlabel="Period", ylabel=label)
     axes.set_title(printable(split.title(value)))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(page.whole_numbers())
     axes.grid(True)
     _limit(axes, list(curves.values()), label)
     return notes

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from pecnet.analysis import style
 from pecnet.analysis.figures import page
@@ -40,7 +39,8 @@ def energy(selection: Selection, x: str | None = None) -> Figure:
             _by_period(axes, terms, first)
             axes.set_title(title)
         return page.finish(figure, split.heading, legend)
-    places, labels, groups = [], [], []
+    places: list[float] = []
+    labels, groups = [], []
     for gaps, value in enumerate(split.values):
         for series in split.series:
             if value in series.groups:
@@ -72,10 +72,10 @@ def _by_period(axes: Axes, terms: Floats, first: int) -> None:
     edges, below = np.arange(terms.shape[1] + 1) - 0.5, np.zeros(terms.shape[1])
     for (term, look), joules in list(zip(TERMS.items(), terms, strict=True))[first:]:
         if len(joules):
-            axes.stairs(below + joules, edges, baseline=below, fill=True, **look.bar | {"linewidth": 0}, label=term)
+            axes.stairs(below + joules, edges, baseline=below, fill=True, **look.bar, label=term).set_linewidth(0)
         below = below + joules
     axes.set(xlabel="Period", ylabel=_LABEL)
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_locator(page.whole_numbers())
     axes.margins(x=0)
     axes.set_ylim(bottom=0)
     axes.grid(True, axis="y")

@@ -17,7 +17,7 @@ from pecnet.coverage.arrays import Floats
 from pecnet.trace import Trace
 
 LEVELS = sorted(metrics.LEVELS)
-CUT_SHORT = "An arrow marks a lifetime cut short: a run ended before coverage fell that far, so the true one is longer."
+CUT_SHORT = "An arrow marks a lifetime cut short: a run ended before coverage fell that far, so it may be longer."
 
 Lifetimes = Mapping[Trace, tuple[dict[str, int], list[str]]]
 
@@ -77,9 +77,12 @@ def _draw(axes: Axes, split: Split, value: str, found: Lifetimes) -> list[str]:
             if any(f"at_{level}" in cut for _, cut in runs):
                 mark_cut_short(axes, place, top, style.BLACK)
                 notes.append(CUT_SHORT)
+            elif not top:  # Not to be taken for a missing bar.
+                axes.annotate("0", (place, 0), (0, 2), textcoords="offset points", ha="center", size=7)
     axes.set_xticks(range(len(LEVELS)), map(str, LEVELS))
     axes.set(xlabel="Coverage required (%)", ylabel="Lifetime (periods)", xlim=(-0.55, len(LEVELS) - 0.45))
     axes.set_title(printable(split.title(value)))
+    axes.yaxis.set_major_locator(page.whole_numbers())
     axes.grid(True, axis="y")
     axes.autoscale_view()
     return notes

@@ -22,6 +22,7 @@ from pecnet.trace import Trace
 
 HOLE, COVERED = "#F5B26B", "#E3EFF8"
 _BORDERS: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 3))}
+_POINTS: dict[str, Any] = {"linestyle": "none", "markeredgewidth": 0.8}
 _MARKS: dict[str, dict[str, Any]] = {
     "asleep": {"marker": "o", "markersize": 3.4, "color": style.GREY, "markerfacecolor": "white"},
     "dead": {"marker": "x", "markersize": 4, "color": style.BLACK},
@@ -58,9 +59,12 @@ def topology(selection: Selection) -> Figure:
         links = np.column_stack([trace["links/a"], trace["links/b"]])
     else:
         links = radio_links(points, nodes["communication_range"])
-    figure, (axes,) = page.panels(1, 1, _size(field_of(trace), 7.4))
+    width, height = _size(field_of(trace), 7.4)
+    figure, (axes,) = page.panels(1, 1, (width + 0.8, height))
     legend = _ground(axes, trace, points, numbered=True)
     notes = [f"{len(links):,} radio links; a node has {2 * len(links) / len(points):.1f} neighbours on average."]
+    if axes.texts:
+        notes.append("The large grey numbers are those of the subregions.")
     if len(links) <= _MOST_LINKS:
         weight = float(np.clip(14 / np.sqrt(len(links) + 1), 0.2, 0.8))
         lines = LineCollection(list(points[links]), colors=style.SKY, linewidths=weight, alpha=0.25 + weight / 2)
@@ -84,7 +88,7 @@ def _size(area: Field, width: float) -> tuple[float, float]:
     """Inches for a map of that width, or narrower for a tall field."""
     ratio = float(np.clip(area.height / (area.width or 1), 0.15, 2))
     inner = min(width - 0.6, 0.75 * width / ratio)
-    return max(inner + 0.6, 0.7 * width), inner * ratio + 0.7
+    return max(inner + 0.6, 0.7 * width), inner * ratio + 0.8
 
 
 def _shrink(nodes: int) -> float:
@@ -118,7 +122,7 @@ def _state(axes: Axes, trace: Trace, period: int, scale: float) -> dict[str, Any
     }
     for name, which in states.items():
         if which.any():
-            mark = {"linestyle": "none", "markeredgewidth": 0.8} | _MARKS[name]
+            mark = _POINTS | _MARKS[name]
             legend[name] = Line2D([], [], **mark)
             mark |= {key: scale * mark[key] for key in ("markersize", "markeredgewidth")}
             axes.plot(x[which], y[which], **mark, label=name, zorder=4, rasterized=len(x) > _MOST_SHAPES)
@@ -135,13 +139,13 @@ def _ground(axes: Axes, trace: Trace, points: Floats, numbered: bool) -> dict[st
         along = [[(area.x, y), (area.x + area.width, y)] for y in np.unique(cells[:, 1])[1:]]
         axes.add_collection(LineCollection([*across, *along], colors=style.GREY, zorder=2, **_BORDERS))
         legend["subregion"] = Line2D([], [], color=style.GREY, **_BORDERS)
-    for index, (x, y, width, height) in enumerate(cells if numbered and 1 < len(cells) <= 64 else ()):
+    for index, (x, y, width, height) in enumerate(cells.tolist() if numbered and 1 < len(cells) <= 64 else ()):
         centre = x + width / 2, y + height / 2
         axes.text(*centre, str(index), ha="center", va="center", fontsize=17, color=style.GREY, alpha=0.4, zorder=2)
     corners = [(area.x, area.y), (area.x + area.width, area.y + area.height)]
     if results.get("station_x") is not None and results.get("station_y") is not None:
         corners.append(station := (results["station_x"], results["station_y"]))
-        mark = {"linestyle": "none", "markeredgewidth": 0.7} | _MARKS["base station"]
+        mark = _POINTS | _MARKS["base station"]
         (legend["base station"],) = axes.plot(*station, **mark, label="base station", zorder=6, clip_on=False)
     everything = np.concatenate([points, corners])
     rim = 0.015 * np.ptp(everything, axis=0).max() or 1

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pecnet.analysis import style
 from pecnet.analysis.grouping import Group
@@ -65,6 +66,10 @@ def _legend_rows(lengths: list[int], width: float) -> int:
         if sum(0.52 + letters / _LEGEND_LETTERS for letters in columns) <= width + 0.2:
             return rows
     return len(lengths)
+
+
+def whole_numbers() -> MaxNLocator:
+    return MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def runs_note(groups: Iterable[Group]) -> str:

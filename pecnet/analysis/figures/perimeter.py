@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
-from matplotlib.ticker import MaxNLocator
+from matplotlib.patheffects import withStroke
 
 from pecnet.analysis import style
 from pecnet.analysis.figures import page
@@ -21,8 +21,18 @@ from pecnet.coverage.perimeter import Intervals, coverage_intervals
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 
-_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PINK, style.SKY, "#882255", "#999933")
-_DROPPED = "#DDDDDD"
+_COLOURS = (
+    style.BLUE,
+    style.VERMILION,
+    style.GREEN,
+    style.ORANGE,
+    style.PINK,
+    style.SKY,
+    "#882255",
+    "#999933",
+    "#332288",
+)
+_DROPPED = "#E6E6E6"
 _MOST_NEIGHBOURS = 60
 
 
@@ -30,7 +40,7 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     ((trace, title),) = selection.examples(1)
     index, nodes = node_index(trace, node), trace.table("nodes")
     subregion = nodes["subregion"][index]
-    peers = [index, *(peer for peer in np.flatnonzero(nodes["subregion"] == subregion) if peer != index)]
+    peers = [index, *(int(peer) for peer in np.flatnonzero(nodes["subregion"] == subregion) if peer != index)]
     points, radii = np.column_stack([nodes["x"], nodes["y"]])[peers], nodes["sensing_range"][peers]
     outside = _setting(trace, index, "drop_outside") or "field"
     covers_own = _setting(trace, index, "covers_own_perimeter") != "false"
@@ -39,7 +49,7 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
         within = Field(*(float(column[subregion]) for column in trace.table("subregions").values()))
     intervals = coverage_intervals(points, radii, within, covers_own=covers_own, of=[0])
     whole = coverage_intervals(points, radii, None, of=[0])
-    shown = np.flatnonzero(whole.members.any(axis=0))  # The sensor itself, then those that cover some of it.
+    shown = np.flatnonzero(whole.members.any(axis=0)).tolist()  # The sensor itself, then those that cover some of it.
     if len(shown) - 1 > _MOST_NEIGHBOURS:
         cause = f"{len(shown) - 1} neighbours cut the perimeter of node {node}, and {_MOST_NEIGHBOURS} can be drawn"
         raise InputError(f"{trace}: {cause}")
@@ -47,7 +57,7 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     colours = [style.BLACK, *(_COLOURS[rank % len(_COLOURS)] for rank in range(len(shown) - 1))]
 
     figure = Figure(figsize=(10.4, max(4.2, 1.8 + 0.17 * len(shown))))
-    panels = figure.subplot_mosaic("ab;ac", width_ratios=[1, 1.45], height_ratios=[max(4, len(shown)), 5.5])
+    panels = figure.subplot_mosaic("ab;ac", width_ratios=[1, 1.3], height_ratios=[max(4, len(shown)), 5.5])
     _disks(panels["a"], points[shown], radii[shown], names, colours, intervals, within)
     _arcs(panels["b"], whole, shown, names, colours, covers_own)
     _levels(panels["c"], intervals)
@@ -64,7 +74,7 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     heading = f"{title}: node {names[0]} among the sensors of subregion {subregion}"
     own = f"node {names[0]} itself {'included' if covers_own else 'not counted'}"
     note = f"{len(intervals)} coverage intervals. The level of one is the number of sensors that cover it, {own}."
-    beyond = {f"outside the {outside}: dropped": Patch(color=_DROPPED)} if dropped else {}
+    beyond = {f"outside the {outside}, where arcs are dropped": Patch(color=_DROPPED)} if within else {}
     return page.finish(figure, heading, {**legend, **beyond}, [note])
 
 
@@ -96,14 +106,20 @@ def _disks(
         return np.array([points[0, 0] + radii[0] * np.cos(angles), points[0, 1] + radii[0] * np.sin(angles)])
 
     low, high = (points - 1.05 * radii[:, None]).min(axis=0), (points + 1.05 * radii[:, None]).max(axis=0)
+    low, high = (low + high) / 2 + np.array([[-0.5], [0.5]]) * (high - low).max()
     if within:
-        axes.set_facecolor("#EEEEEE")
+        axes.set_facecolor(_DROPPED)
         axes.add_patch(Rectangle((within.x, within.y), within.width, within.height, fc="white", ec=style.GREY, lw=0.8))
-    for (x, y), radius, name, colour in zip(points, radii, names, colours, strict=True):
-        axes.add_patch(Circle((x, y), radius, fill=False, edgecolor=colour, linewidth=0.8))
+    around = on_perimeter(np.linspace(0, tau, 60)).T
+    labels = _label_places(points, around, 0.04 * (high - low).max())
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    for (x, y), radius, name, colour, label in zip(points, radii, names, colours, labels, strict=True):
+        axes.add_patch(Circle((x, y), radius, fill=False, edgecolor=colour, linewidth=0.7, alpha=0.8))
         axes.plot(x, y, "o", color=colour, markersize=4, zorder=5)
-        axes.annotate(name, (x, y), (3, 3), textcoords="offset points", color=colour, fontweight="bold", zorder=6)
-    axes.add_patch(Circle(tuple(points[0]), radii[0], color=style.BLACK, alpha=0.05, linewidth=0))
+        axes.text(
+            *label, name, ha="center", va="center", color=colour, size=8, weight="bold", path_effects=halo, zorder=6
+        )
+    axes.add_patch(Circle(tuple(points[0]), radii[0], color=style.BLUE, alpha=0.08, linewidth=0))
     for start, end in zip(intervals.start, intervals.end, strict=True):
         axes.plot(*on_perimeter(np.linspace(start, end, 90)), color=style.BLACK, linewidth=2.2, zorder=3)
     if len(intervals) > 1 or (intervals.end - intervals.start).sum() < tau - 1e-8:
@@ -112,6 +128,17 @@ def _disks(
     axes.plot(points[0, 0] + [0, radii[0]], [points[0, 1]] * 2, ":", color=style.BLACK, linewidth=0.7)
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     axes.set_title("(a) Sensing disks; the dotted radius is angle 0")
+
+
+def _label_places(points: Floats, obstacles: Floats, distance: float) -> list[Floats]:
+    """Beside each point, on the side that is furthest from the other points, the obstacles and the labels so far."""
+    angles = np.arange(1, 9) * pi / 4
+    sides = distance * np.column_stack([np.cos(angles), 0.8 * np.sin(angles)])
+    places: list[Floats] = []
+    for index, point in enumerate(points):
+        others = np.vstack([np.delete(points, index, axis=0), obstacles, *places])
+        places.append(point + sides[np.linalg.norm((point + sides)[:, None] - others, axis=2).min(axis=1).argmax()])
+    return places
 
 
 def _arcs(
@@ -144,5 +171,5 @@ def _levels(axes: Axes, intervals: Intervals) -> None:
                 )
     axes.set(xlabel="Angle on the perimeter, anticlockwise (rad)", ylabel="Level (sensors)")
     axes.set_ylim(0, 1.2 * levels.max(initial=1))
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.yaxis.set_major_locator(page.whole_numbers())
     axes.set_title("(c) Maximum coverage level of each interval")

@@ -58,25 +58,25 @@ class Selection:
     """The groups that meet ``where``. Each has the variables ``protocol`` and ``nodes``, swept or not."""
 
     def __init__(self, results: Results, where: Mapping[str, object]) -> None:
-        self._skipped = results.skipped
         self.groups = _completed(results.groups())
         for name, wanted in where.items():
-            several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-            self._keep(name, list(map(str, wanted if several else [wanted])))  # type: ignore[call-overload]
+            values = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+            self._keep(name, [str(value).lower() if isinstance(value, bool) else str(value) for value in values])
 
     @property
     def traces(self) -> list[Trace]:
         return [trace for group in self.groups for trace in group.traces]
 
-    def keep_sensor_runs(self) -> None:
-        kept = [group for group in self.groups if is_sensor_run(group.traces[0])]
-        if not kept:
-            raise InputError(f"{self.traces[0]}: not the trace of a sensor network; try --kind metric or --kind signal")
-        self._narrow(kept, "are not of a sensor network")
+    def narrow(self, keep: Callable[[Group], bool], cause: str) -> None:
+        """Leave out the other groups, with a warning."""
+        kept = list(filter(keep, self.groups))
+        if lost := len(self.traces) - sum(len(group.traces) for group in kept):
+            warnings.warn(f"left out {lost} of {len(self.traces)} runs, which {cause}", PecnetWarning, stacklevel=3)
+        self.groups = kept
 
     def read(self, reader: Callable[[Trace], T]) -> dict[Trace, T]:
         """What ``reader`` makes of each trace. One that it cannot read is named in a warning, and leaves its group."""
-        found = dict(Results(self.traces, self._skipped).each(reader))
+        found = dict(Results(self.traces).each(reader))
         self.groups = _with_traces(self.groups, lambda _, trace: trace in found)
         return found
 
@@ -144,11 +144,6 @@ class Selection:
         if name not in (known := [*self._names(), *others]):
             raise InputError(f"{option}: the runs have no variable {name!r}; they have: {listed(known)}")
 
-    def _narrow(self, kept: list[Group], cause: str) -> None:
-        if lost := len(self.traces) - sum(len(group.traces) for group in kept):
-            warnings.warn(f"left out {lost} of {len(self.traces)} runs, which {cause}", PecnetWarning, stacklevel=3)
-        self.groups = kept
-
     def _names(self) -> list[str]:
         names = dict.fromkeys(name for group in self.groups for name in group.variables)
         return sorted(names, key=lambda name: name != "protocol")
@@ -172,7 +167,7 @@ class Selection:
     def _split(self, x: str | None) -> Split:
         if x:
             self._check(x, "--x")
-            self._narrow([group for group in self.groups if x in group.variables], f"have no variable {x}")
+            self.narrow(lambda group: x in group.variables, f"have no variable {x}")
         names = self.varying([x] if x else [])
         members: dict[tuple[str, ...], dict[str, Group]] = defaultdict(dict)
         for group in self.groups:
@@ -201,7 +196,7 @@ class Selection:
 
 def describe(variables: Mapping[str, str]) -> str:
     """Such as ``PeCO, 200 nodes, alpha = 0.6``."""
-    special = {"protocol": "{}", "nodes": "{} nodes"}
+    special = {"protocol": "{}", "nodes": "{} nodes", "repetition": "repetition {}"}
     return ", ".join(
         special[name].format(value) if name in special else f"{name} = {value}"
         for name, value in sorted(variables.items(), key=lambda item: (item[0] != "protocol", item[0] != "nodes"))

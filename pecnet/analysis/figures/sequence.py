@@ -32,6 +32,7 @@ _PACKET_MARKS = "osDPh*p"
 _NOTE_MARKS = "d*Xh<>"
 _PAUSE = 0.05  # s. A longer silence is drawn wider, with its length.
 _MOST_PAUSES = 7
+_CROWDED = 150  # frames
 _MOST_LANES = 80
 _MOST_FRAMES = 3000
 
@@ -66,7 +67,12 @@ def sequence(
     ((trace, title),) = selection.examples(1)
     subregion, events, members = _events(trace, period, subregion, node)
     steps = list(_steps(events, members))
-    frames = sum(bool(step.packets) for step in steps)
+    frames, notes = _frames(steps), []
+    if frames > _CROWDED:
+        steps = list(_steps(_within(events, set(members)), members))
+        if outside := frames - _frames(steps):
+            notes.append(f"For room, {outside:,} frames to or from nodes outside the subregion are left out.")
+        frames -= outside
     if len(members) > _MOST_LANES or frames > _MOST_FRAMES:
         cause = f"{len(members)} nodes and {frames:,} frames are too many for a chart"
         raise InputError(f"{trace}: {cause}; record fewer nodes, as with --set '**.node[0..9].record_events=true'")
@@ -85,9 +91,9 @@ def sequence(
     legend |= _draw_notes(axes, steps, lanes)
     _draw_time(axes, steps, pauses, width)
 
-    leaders = trace.read("periods/leader", slice(period, period + 1)).any(axis=0)
+    leaders = set(trace.read("periods/leader", slice(period, period + 1)).nonzero()[-1].tolist())
     names = trace["nodes/name"]
-    labels = [printable(names[member]) + " (leader)" * bool(len(leaders) and leaders[member]) for member in members]
+    labels = [printable(names[member]) + " (leader)" * (member in leaders) for member in members]
     if any(_lanes(event, lanes)[1] == len(lanes) or event.node not in lanes for s in steps for event in s.packets):
         labels.append("other nodes")
         axes.axhline(len(lanes), color=style.FAINT, linewidth=3, zorder=0)
@@ -98,7 +104,9 @@ def sequence(
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     note = "Each vertical line is one frame, at the end of its transmission: from the sender's mark to each arrowhead."
-    return page.finish(figure, f"{title}: subregion {subregion} in period {period}", legend, [note * bool(frames)])
+    return page.finish(
+        figure, f"{title}: subregion {subregion} in period {period}", legend, [note * bool(frames), *notes]
+    )
 
 
 def _events(
@@ -117,7 +125,7 @@ def _events(
         if subregion not in (None, home):
             raise InputError(f"{trace}: node {node} is in subregion {home}, not {subregion}")
         subregion = home
-    recorded = np.unique(table["node"]).astype(int)
+    recorded = np.unique(table["node"][table["node"] < len(homes)]).astype(int)  # A base station is in no subregion.
     known = np.unique(homes[recorded]).tolist()
     if subregion is None and known:
         subregion = known[0]
@@ -128,6 +136,16 @@ def _events(
         )
     events = [Event(*row) for row in zip(*(column.tolist() for column in table.values()), strict=True)]
     return subregion, events, recorded[homes[recorded] == subregion].tolist()
+
+
+def _frames(steps: Sequence[Step]) -> int:
+    return sum(bool(step.packets) for step in steps)
+
+
+def _within(events: Sequence[Event], members: set[int]) -> list[Event]:
+    """The members' events, without the frames that come from other nodes or are addressed to one."""
+    inner = (event for event in events if event.node in members)
+    return [event for event in inner if event.kind not in _PACKETS or event.peer < 0 or event.peer in members]
 
 
 def _steps(events: Sequence[Event], members: Sequence[int]) -> Iterator[Step]:
@@ -254,7 +272,9 @@ def _draw_time(axes: Axes, steps: Sequence[Step], pauses: Sequence[int], width: 
         if all(abs(step.x - tick.x) >= room for tick in ticks):
             ticks.append(step)
     ticks.sort(key=lambda step: step.x)
-    labels = [f"{step.time - steps[0].time:.4f}".rstrip("0").rstrip(".") for step in ticks]
+    times = [step.time - steps[0].time for step in ticks]
+    decimals = 4 if len({round(time, 4) for time in times}) == len(set(times)) else 6
+    labels = [f"{time:.{decimals}f}".rstrip("0").rstrip(".") for time in times]
     axes.set_xticks([step.x for step in ticks], labels, fontsize=8)
     axes.set_xlabel("Time since the start of the period (s), not to scale")
     for index in pauses:

@@ -42,6 +42,7 @@ def signal(selection: Selection, signal: str | None = None, node: int | str | No
     name = signal or known[0]
     if name not in known:
         raise InputError(f"the runs have no signal {name!r}; they have: {listed(known)}")
+    selection.narrow(lambda group: any(name in trace.signals for trace in group.traces), f"have no signal {name}")
     found = selection.read(lambda trace: _read(trace, name, node))
     if not any(len(values["time"]) for values in found.values()):
         raise InputError(f"the signal {name} was never emitted" + ("" if node is None else f" by node {node}"))
@@ -91,7 +92,7 @@ def _raw(axes: Axes, run: Values, column: str, size: float, look: style.Look | N
         lines = LineCollection([points[own] for own in rows.values()], colors=colour, linewidths=0.5, alpha=0.4)
         axes.add_collection(lines).set_rasterized(many)
         axes.plot(*points.T, look.marker if look else "o", color=colour, markersize=1.5, rasterized=many)
-        return {} if look else {f"each of {len(rows):,} modules": Line2D([], [], color=colour, linewidth=0.5)}
+        return {} if look else {f"each of {len(rows):,} modules": Line2D([], [], color=colour, lw=0.5, marker=".")}
     legend = {}
     for module, own in style.looks(sorted(rows, key=natural_order)).items():
         dense: dict[str, Any] = {"linewidth": 0.8, "markevery": 0.1} if len(rows[module]) > 100 else {}

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -51,9 +51,12 @@ def metric(
     if not names and all(is_sensor_run(group.traces[0]) for group in selection.groups):
         names = [f"{'' if grid is None else 'grid_'}lifetime_{level}" for level in (95, 50)]
     selection.along(x)  # Every mistake is found before the bound, which is slow.
-    names = _checked(selection, names, bound, grid)
-    recount = Recount(bound or any(re.fullmatch(r"(bound|share)_\d+", name) for name in names), grid)
-    found = {trace: (measures(run), run["cut_short"]) for trace, run in selection.read(recount.summarise).items()}
+    summaries = selection.read(summarise)
+    names = _checked(summaries.values(), names, bound, grid)
+    bounded = bound or any(re.fullmatch(r"(bound|share)_\d+", name) for name in names)
+    if bounded or grid is not None:
+        summaries = selection.read(Recount(bounded, grid).summarise)
+    found = {trace: (measures(run), run["cut_short"]) for trace, run in summaries.items()}
     split = selection.along(x)
     size = (5.2, 3.3) if len(names) == 1 else (3.7, 3.0)
     figure, panels = page.panels(len(names), 2 if len(names) in (2, 4) else 3, size)
@@ -72,8 +75,8 @@ def metric(
     return page.finish(figure, split.heading, legend, [*notes, *split.notes])
 
 
-def _checked(selection: Selection, names: list[str], bound: bool, grid: float | None) -> list[str]:
-    known = list(dict.fromkeys(name for run in selection.read(summarise).values() for name in measures(run)))
+def _checked(summaries: Iterable[Mapping[str, Any]], names: list[str], bound: bool, grid: float | None) -> list[str]:
+    known = list(dict.fromkeys(name for run in summaries for name in measures(run)))
     recounted = [f"grid_{name}" for name in known if re.fullmatch(r"lifetime_\d+|early_coverage", name)]
     bounds = [f"{kind}_{level}" for level in BOUND_LEVELS for kind in ("bound", "share") if recounted]
     if not names and not known:
@@ -161,6 +164,8 @@ def _draw(axes: Axes, split: Split, places: Mapping[str, float], joined: bool, f
             if any(name in cut for _, cut in runs):
                 mark_cut_short(axes, at, top, series.look.colour)
                 notes.append(CUT_SHORT)
+            if "early_" in name and any(0 < (values.get("periods") or 0) < EARLY_PERIODS for values, _ in runs):
+                notes.append(f"A run of fewer than {EARLY_PERIODS} periods gives the mean of those that it has.")
             if any(values.get(name) is None for values, _ in runs):
                 why = " (its lifetime is 0)" if name.startswith("energy_per_period") else ""
                 notes.append(f"A run with no {name}{why} is left out of that mean.")
@@ -176,7 +181,7 @@ def _draw_bound(
 ) -> None:
     """One grey line if the series met the same deployments, else one for each in its colour."""
     estimates = np.array([_estimates(series, split.values, found, name) for series in split.series])
-    if np.array_equal(*(pick.reduce(estimates[:, 0]) for pick in (np.fmin, np.fmax)), equal_nan=True):
+    if np.array_equal(np.fmin.reduce(estimates[:, 0]), np.fmax.reduce(estimates[:, 0]), equal_nan=True):
         lines = [(np.array([places[value] for value in split.values]), np.fmax.reduce(estimates), style.GREY)]
     else:
         lines = [
