@@ -277,6 +277,25 @@ def test_the_keyboard_reaches_periods_and_nodes_even_when_zoomed(visit, one):
     assert (visited[0], visited[-1]) == (min(x, key=x.get), max(x, key=x.get))
 
 
+def test_a_double_click_zooms_on_its_spot_and_dragging_moves_the_field(visit, one):
+    with h5py.File(one, "r+") as file:
+        file["nodes/x"][:2], file["nodes/y"][:2] = 10, 5
+        file["nodes/initial_energy"][0] = np.inf
+    page = visit(one)
+    page.dblclick("#field", position=pixel(page, 10, 5))
+    box = page.locator("#field").bounding_box()
+    x, y = (box[axis] + pixel(page, 10, 5)[axis] for axis in "xy")
+    page.mouse.down()
+    page.mouse.move(x + 60, y - 40)
+    page.mouse.up()
+    ring = page.locator("#ring").bounding_box()
+    assert ring["width"] == pytest.approx(2 * (pixel(page, 10, 0)["x"] - pixel(page, 0, 0)["x"]), abs=2)
+    centre = (ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2)
+    assert centre == pytest.approx((x + 60, y - 40), abs=3)
+    assert page.inner_text("#node-energy") == "unlimited energy"
+    assert f"On this spot too: {read(one, 'nodes/name')[1].decode()}" in page.inner_text("#tip")
+
+
 def test_a_narrow_screen_does_not_scroll_sideways(visit, study):
     page = visit(study)
     page.set_viewport_size({"width": 340, "height": 700})

@@ -104,7 +104,8 @@ def _family(members: dict[int, Summarised]) -> Family:
     unsaid = {name: values for name, values in facts.items() if name not in variables[0] and values not in shown}
     rows = []
     for index, (number, (group, summaries)) in enumerate(members.items()):
-        labels = {name: values[index] for name, values in unsaid.items()} | variables[index]
+        labels = {name: values[index] for name, values in unsaid.items()}
+        labels = {name: labels[name] for name in labels if name == "protocol"} | variables[index] | labels
         cells = [_cell(measure, means[index], summaries) for measure in columns]
         rows.append(Row(number, labels or {"model": group.label}, len(summaries), cells))
     title = ", ".join(dict.fromkeys(attrs.evolve(group, variables={}).label for group, _ in members.values()))

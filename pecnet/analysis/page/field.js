@@ -19,7 +19,7 @@ function stateOf(run, frame, node) {
 }
 
 function kindOf({ status, sensing }) {
-  return sensing ? "active" : { OFF: "dead", CRASHED: "crashed" }[status] ?? "asleep";
+  return sensing ? "active" : ({ OFF: "dead", CRASHED: "crashed" }[status] ?? "asleep");
 }
 
 function circle(pen, x, y, radius) {

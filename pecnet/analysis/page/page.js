@@ -21,7 +21,10 @@ const shape = (tag, attributes = {}, ...children) =>
 function fillSelect(select, options) {
   const chosen = select.selectedOptions[0]?.text;
   select.replaceChildren(...options.map(([text, value]) => new Option(text, value)));
-  select.selectedIndex = Math.max(0, [...select.options].findIndex((option) => option.text === chosen));
+  select.selectedIndex = Math.max(
+    0,
+    [...select.options].findIndex((option) => option.text === chosen),
+  );
   select.closest("label").hidden = options.length < 2;
 }
 

@@ -44,7 +44,10 @@ class Panels {
     [this.show, this.by] = root.querySelectorAll("select");
     [this.legend, this.grid, this.note] = [".legend", ".panels", ".note"].map((name) => root.querySelector(name));
 
-    fillSelect(this.by, this.axes.map(({ name }, index) => [name, index]));
+    fillSelect(
+      this.by,
+      this.axes.map(({ name }, index) => [name, index]),
+    );
     const all = this.measures.length > 1 ? [["All measures", "all"]] : [];
     fillSelect(this.show, [...all, ...this.measures.map(({ title }, index) => [title, index])]);
     if (this.axes.length > 1) this.show.value = 0;
@@ -78,8 +81,11 @@ class Panels {
         })),
       }));
       // Panels of one measure share their scales, so that they can be compared.
-      const ranges = rangesOf(panels.flatMap((panel) => panel.lines), unit);
-      return panels.map((panel) => ({ ...panel, ranges, xLabel: this.xLabel, dotted: this.dotted }));
+      const ranges = rangesOf(
+        panels.flatMap((panel) => panel.lines),
+        unit,
+      );
+      return panels.map((panel) => ({ ...panel, unit, ranges, xLabel: this.xLabel, dotted: this.dotted }));
     });
 
     const keys = drawn.map((value) => element("li", {}, swatch(lookOf(value)), ` ${value}`));

@@ -11,7 +11,8 @@ class Player {
     this.bindControls();
     this.bindPointer();
     $("field").onkeydown = (event) => this.press(event);
-    for (const key of document.querySelectorAll("canvas[data-mark]")) mark(penOf(key, 20, 20), key.dataset.mark, 10, 10, 3.6);
+    for (const key of document.querySelectorAll("canvas[data-mark]"))
+      mark(penOf(key, 20, 20), key.dataset.mark, 10, 10, 3.6);
     onFilter(() => this.listGroups());
     onResize($("replay"), () => this.draw());
   }
@@ -84,7 +85,10 @@ class Player {
 
   listGroups() {
     const numbers = [...new Set(this.packs.map((pack) => Number(pack.dataset.group)))].filter(passes);
-    fillSelect($("group"), numbers.map((number) => [study.groups[number].label, number]));
+    fillSelect(
+      $("group"),
+      numbers.map((number) => [study.groups[number].label, number]),
+    );
     $("player").hidden = !numbers.length;
     $("no-replay").hidden = numbers.length > 0;
     if (numbers.length) this.listRuns();
@@ -93,7 +97,10 @@ class Player {
 
   listRuns() {
     const packs = [...this.packs.entries()].filter(([, pack]) => pack.dataset.group === $("group").value);
-    fillSelect($("repetition"), packs.map(([index, pack]) => [pack.dataset.label, index]));
+    fillSelect(
+      $("repetition"),
+      packs.map(([index, pack]) => [pack.dataset.label, index]),
+    );
     this.open();
   }
 
@@ -107,10 +114,11 @@ class Player {
     this.view.load(run);
     $("period").max = run.states.length - 1;
     $("period").value = Math.round(period / run.stride);
-    $("source").textContent = `${run.file}, fingerprint ${run.fingerprint}`;
+    $("source").textContent = `${run.file} · fingerprint ${run.fingerprint}`;
     $("size").textContent = `${figure(run.field[2])} m × ${figure(run.field[3])} m, ${figure(run.name.length)} nodes`;
     $("stride").hidden = run.stride === 1;
-    $("stride").textContent = `To stay small, this replay holds one period in ${run.stride}, of ${figure(run.periods)}.`;
+    $("stride").textContent =
+      `To stay small, this replay holds one period in ${run.stride}, of ${figure(run.periods)}.`;
     $("station").hidden = !run.station;
     const last = Math.max(1, run.coverage.length - 1);
     const outline = run.coverage.map((value, frame) => `${frame / last},${100 - value}`);
@@ -183,7 +191,8 @@ class Player {
       counts.leader += state.leader;
     }
     for (const [kind, count] of Object.entries(counts)) $(`count-${kind}`).textContent = figure(count);
-    for (const name of ["coverage", "active_ratio", "live_ratio"]) $(name).textContent = `${run[name][frame]?.toFixed(2)} %`;
+    for (const name of ["coverage", "active_ratio", "live_ratio"])
+      $(name).textContent = `${run[name][frame]?.toFixed(2)} %`;
     $("now").textContent = frame * run.stride;
     $("last").textContent = run.periods - 1;
     $("period").ariaValueText = `period ${frame * run.stride}, coverage ${$("coverage").textContent}`;
@@ -200,13 +209,29 @@ class Player {
     const joules = (steps) => `${(steps / 10 ** run.decimals).toFixed(run.decimals)} J`;
     const { status, leader } = stateOf(run, frame, node);
     const initial = run.initial[node];
-    const here = run.name.filter((_, other) => other !== node && run.x[other] === run.x[node] && run.y[other] === run.y[node]);
+    const here = run.name.filter(
+      (_, other) => other !== node && run.x[other] === run.x[node] && run.y[other] === run.y[node],
+    );
     tip.replaceChildren(
       element("strong", { id: "node-name" }, run.name[node]),
       element("div", { id: "node-status" }, status + (leader ? ", leader" : "")),
-      element("div", { id: "node-energy" }, initial === null ? "unlimited energy" : `${joules(run.energy[frame][node])} of ${joules(initial)}`),
-      element("small", {}, `node[${node}], subregion ${run.subregion[node]}, at (${run.x[node].toFixed(2)}, ${run.y[node].toFixed(2)}) m`),
-      element("small", {}, here.length ? `On this spot too: ${here.slice(0, 3).join(", ")}${here.length > 3 ? ` and ${here.length - 3} more` : ""}` : ""),
+      element(
+        "div",
+        { id: "node-energy" },
+        initial === null ? "unlimited energy" : `${joules(run.energy[frame][node])} of ${joules(initial)}`,
+      ),
+      element(
+        "small",
+        {},
+        `node[${node}], subregion ${run.subregion[node]}, at (${run.x[node].toFixed(2)}, ${run.y[node].toFixed(2)}) m`,
+      ),
+      element(
+        "small",
+        {},
+        here.length
+          ? `On this spot too: ${here.slice(0, 3).join(", ")}${here.length > 3 ? ` and ${here.length - 3} more` : ""}`
+          : "",
+      ),
     );
     const [x, y] = view.place(node);
     const radius = Math.max(6, run.sensing_range[node] * view.scale);
