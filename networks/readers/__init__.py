@@ -17,7 +17,7 @@ from .table import Table
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.IGNORECASE)
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _FENCED = re.compile(r"```\w*\n(.*)```\s*", re.DOTALL)
-_GML_START = re.compile(r"^[ \t]*graph\s*\[", re.IGNORECASE | re.MULTILINE)
+_GML_START = re.compile(r"(?:\s*(?:#|creator\s|version\s).*)*+\s*graph\s*\[", re.IGNORECASE)
 
 
 def read(source: Source) -> Deployment:
@@ -51,6 +51,6 @@ def _read_text(source: Source, text: str) -> Table:
         return read_graphml(source, text)
     if _JSON_START.match(text) or (suffix in (".json", ".geojson", ".jsonl") and text.lstrip()[0] in "[{/"):
         return read_json(source, text)
-    if suffix == ".gml" or _GML_START.search(text, 0, 10_000):
+    if suffix == ".gml" or _GML_START.match(text):
         return read_gml(source, text)
     return read_delimited(source, text)

@@ -3,6 +3,7 @@
 from operator import attrgetter
 from typing import Any
 
+import attrs
 import numpy as np
 
 from pecnet.coverage.grid import CoverageGrid
@@ -26,7 +27,7 @@ def overview(network: Any) -> str:
     grid = CoverageGrid(field, network.monitor.grid_step, positions, values[SENSING_RANGE])
     facts = [
         ["nodes", f"{count:,}"],
-        ["field", f"{field.width:.10g} m x {field.height:.10g} m, from ({field.x:.10g}, {field.y:.10g})"],
+        ["field", "{2} m x {3} m, from ({0}, {1})".format(*map(_metres, attrs.astuple(field)))],
         ["links", f"{len(links):,}, {'by radio range' if own is None else 'its own edges'}"],
         ["connected", "yes" if groups == 1 else f"no: {groups:,} separate groups"],
         ["coverage", f"{grid.ratio(np.ones(count, dtype=bool)):.2f} % with every node active"],
@@ -38,9 +39,13 @@ def overview(network: Any) -> str:
     for index in sorted({*range(min(count, _LISTED)), count - 1}):
         if index > _LISTED:
             rows.append(["..."] + [""] * (len(rows[0]) - 1))
-        place = [f"{number:.10g}" for number in positions[index].round(3) + 0.0]
+        place = map(_metres, positions[index])
         rows.append([str(index), deployment.names[index], *place, *(f"{each[index]:.6g}" for each in values.values())])
     return f"{_aligned(facts)}\n\n{_aligned(rows)}"
+
+
+def _metres(length: float) -> str:
+    return f"{round(length, 3) + 0.0:.15g}"  # adding zero turns -0.0 into 0.0
 
 
 def _aligned(rows: list[list[str]]) -> str:

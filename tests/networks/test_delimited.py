@@ -43,6 +43,7 @@ AB = {"a": (1.5, 2.0), "b": (3.0, -4.0)}
         "id,x,y,energy\n-,m,m,-\na,1.5,2,\nb,3,-4,",
         "id,x,y\n,-,-\na,1.5,2\nb,3,-4",
         "id,x,y,unit\na,150,200,cm\nb,3,-4,m",
+        "Drawn as a\ngraph [see below]\nid,x,y\na,1.5,2\nb,3,-4",
         "Positions in cm\nid,x (m),y (m)\na,1.5,2\nb,3,-4",
     ],
 )
@@ -71,11 +72,11 @@ def test_encodings(read, encoding):
 
 
 def test_another_code_page_is_noticed_and_can_be_named(read):
-    data = "id;x;y\nдом;1,5;2\n".encode("cp1251")
+    data = "id;x;y\nпляж;1,5;2\n".encode("cp1251")
     read(data)
     assert "encoding='cp1251'" in read.notices[0]
-    assert read.nodes(data, encoding="cp1251") == {"дом": (1.5, 2)}
-    assert "encoding=" in read.refusal("имя;восток;север\n1;1,5;2\n".encode("cp1251"))
+    assert read.nodes(data, encoding="cp1251") == {"пляж": (1.5, 2)}
+    assert "encoding=" in read.refusal("имя;ширина;длина\n1;1,5;2\n".encode("cp1251"))
 
 
 def test_ids_stay_text(read):
@@ -191,7 +192,8 @@ def test_what_pandas_writes(read, options):
 
 
 def test_optional_columns(read):
-    text = "x (m);y (m);Energy (Wh);Rs [cm];CommRange;node.power.active (mW)\n1;2;0,5;450;12;9,5\n3;4;uniform(1J, 2J);;n/a;"
+    text = "x (m);y (m);Energy (Wh);Rs [cm];CommRange (m);node.power.active (mW)\n"
+    text += "1;2;0,5;450;12;9,5\n3;4;uniform(1J, 2J);;n/a;"
     values = {key: list(map(plain_value, column)) for key, column in read(text).node_values.items()}
     assert values == {
         "battery.initial_energy": [1800, "uniform(1J, 2J)"],

@@ -32,7 +32,8 @@ def lines(generated):
         json.dumps(nx.adjacency_data(graph())),
         json.dumps(nx.cytoscape_data(graph(pos=True))),
         '{"nodes": {"a": [1.5, 2], "b": [3, 4e-5]}, "links": [["a", "b"]]}',
-        'graph [ node [ id 1 label "a" graphics [ x 1.5 y 2 w 30 ] ] node [ id 2 label "b" graphics [ x 3 y 4e-05 ] ]'
+        'Creator "yFiles"\nVersion "2.7"\ngraph\n['
+        ' node [ id 1 label "a" graphics [ x 1.5 y 2 w 30 ] ] node [ id 2 label "b" graphics [ x 3 y 4e-05 ] ]'
         " edge [ source 1 target 2 ] ]",
         '<graphml xmlns:y="y"><graph><node id="a"><data key="d"><y:Geometry x="1.5" y="2"/></data></node>'
         '<node id="b"><data key="d"><y:Geometry x="3" y="4e-05"/></data></node><edge source="a" target="b"/>'
