@@ -64,7 +64,7 @@ class Simulation:
         except InputError as error:
             raise InputError(f"{setting.where}: {error}" if setting.where else str(error)) from error
         try:
-            with _collector_paused():
+            with _collecting_seldom(10**9):
                 self.network: Any = builder.create(kind, None, kind.__name__, 0, values or {})
                 builder.check()
         except InputError:
@@ -100,7 +100,7 @@ class Simulation:
             raise RunError("this simulation has ended; build a new one")
         if until is not None and until < self.now:
             raise InputError(f"cannot run until {until} s: it is {self.now} s already")
-        with self._reporting():
+        with self._reporting(), _collecting_seldom(10 * len(self.modules)):
             if not self._started:
                 self._started = True
                 for module in self.modules:
@@ -132,15 +132,14 @@ class Simulation:
 
 
 @contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A build makes no garbage, and the collector's passes over a growing network would double its time."""
-    was_on = gc.isenabled()
-    gc.disable()
+def _collecting_seldom(new_objects: int) -> Iterator[None]:
+    """Models make few cycles, and at its usual pace the collector would spend a third of a large run finding none."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], new_objects))
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        gc.set_threshold(*usual)
 
 
 def _describe(error: Exception, when: str) -> str:
