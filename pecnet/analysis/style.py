@@ -149,7 +149,7 @@ def _paletted(png: io.BytesIO) -> bytes:
     colours, counts = np.unique(pixels, return_counts=True)
     exact = np.sort(colours[np.argsort(-counts, kind="stable")[: 256 - _BLENDS]])
     place = exact.searchsorted(pixels).clip(max=len(exact) - 1)
-    paletted = Image.fromarray(np.where(exact[place] == pixels, _BLENDS + place, rough).astype(np.uint8))
+    paletted = Image.fromarray(np.where(exact[place] == pixels, _BLENDS + place, np.asarray(rough)).astype(np.uint8))
     blends = bytes(rough.getpalette() or ()).ljust(3 * _BLENDS)[: 3 * _BLENDS]
     paletted.putpalette(blends + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
     paletted.save(small := io.BytesIO(), "png", optimize=True, dpi=dpi)

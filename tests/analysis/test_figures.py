@@ -382,11 +382,21 @@ def test_where_takes_numbers_lists_and_unswept_variables(sweep, logged):
     assert figure.axes[0].lines[0].get_ydata() == pytest.approx(logged["periods/coverage"])
 
 
+def test_a_variable_that_names_each_group_makes_series_and_no_panels(sweep):
+    runs = [trace for trace in pecnet.load(sweep) if trace.about["variables"] != {"protocol": "GAF", "nodes": "8"}]
+    for trace in runs:
+        trace.about["variables"] = {"case": "-".join(trace.about["variables"].values())}
+    (axes,) = pecnet.plot(runs, "active").axes
+    assert [each.get_label().split(",")[0] for each in axes.lines] == ["PeCO", "PeCO", "GAF"]
+
+
 def test_what_is_left_out_is_named(sweep, tmp_path):
     with pytest.warns(PecnetWarning, match="of 4 groups, only this is drawn: PeCO, 8 nodes, repetition 0"):
         pecnet.plot(sweep, "topology")
     with pytest.warns(PecnetWarning, match="left out 1 of 13 runs, which are not of a sensor network"):
         pecnet.plot([sweep, ticker()], "active")
+    with pytest.warns(PecnetWarning, match="left out 1 of 2 runs, which never emitted sample"):
+        pecnet.plot([ticker(), ticker(ticks=0)], signal="sample")
     (tmp_path / "bad.h5").write_text("no")
     with pytest.warns(PecnetWarning, match="bad.h5: not a pecnet trace"):
         assert "Means of 3 runs" in words(pecnet.plot([sweep, tmp_path], "active"))

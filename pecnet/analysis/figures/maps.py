@@ -137,11 +137,13 @@ def _ground(axes: Axes, trace: Trace, points: Floats, numbered: bool) -> dict[st
     if 1 < len(cells) <= _MOST_SHAPES:
         across = [[(x, area.y), (x, area.y + area.height)] for x in np.unique(cells[:, 0])[1:]]
         along = [[(area.x, y), (area.x + area.width, y)] for y in np.unique(cells[:, 1])[1:]]
-        axes.add_collection(LineCollection([*across, *along], colors=style.GREY, zorder=2, **_BORDERS))
+        axes.add_collection(LineCollection([*across, *along], colors=style.GREY, zorder=2, **_BORDERS)).set_alpha(
+            _shrink(len(points))
+        )
         legend["subregion"] = Line2D([], [], color=style.GREY, **_BORDERS)
-    for index, (x, y, width, height) in enumerate(cells.tolist() if numbered and 1 < len(cells) <= 64 else ()):
-        centre = x + width / 2, y + height / 2
-        axes.text(*centre, str(index), ha="center", va="center", fontsize=17, color=style.GREY, alpha=0.4, zorder=2)
+    for index in range(len(cells) if numbered and 1 < len(cells) <= 64 else 0):
+        x, y = cells[index, :2] + cells[index, 2:] / 2
+        axes.text(x, y, str(index), ha="center", va="center", fontsize=17, color=style.GREY, alpha=0.4, zorder=2)
     corners = [(area.x, area.y), (area.x + area.width, area.y + area.height)]
     if results.get("station_x") is not None and results.get("station_y") is not None:
         corners.append(station := (results["station_x"], results["station_y"]))

@@ -113,11 +113,11 @@ def _disks(
     around = on_perimeter(np.linspace(0, tau, 60)).T
     labels = _label_places(points, around, 0.04 * (high - low).max())
     halo = [withStroke(linewidth=2.2, foreground="white")]
-    for (x, y), radius, name, colour, label in zip(points, radii, names, colours, labels, strict=True):
+    for (x, y), radius, name, colour, (u, v) in zip(points, radii, names, colours, labels, strict=True):
         axes.add_patch(Circle((x, y), radius, fill=False, edgecolor=colour, linewidth=0.7, alpha=0.8))
         axes.plot(x, y, "o", color=colour, markersize=4, zorder=5)
         axes.text(
-            *label, name, ha="center", va="center", color=colour, size=8, weight="bold", path_effects=halo, zorder=6
+            u, v, name, ha="center", va="center", color=colour, size=8, weight="bold", path_effects=halo, zorder=6
         )
     axes.add_patch(Circle(tuple(points[0]), radii[0], color=style.BLUE, alpha=0.08, linewidth=0))
     for start, end in zip(intervals.start, intervals.end, strict=True):

@@ -101,8 +101,9 @@ class Selection:
         return self._split(x or self._likeliest(self.varying()))
 
     def across(self, x: str | None) -> Split:
-        """For panels, which by default there are only if two variables vary."""
-        split = self._split(x or (self._likeliest(names) if len(names := self.varying()) > 1 else None))
+        """For panels. By default there are some only if that leaves groups to compare within a panel."""
+        names = [name for name in self.varying() if self._classes([name]) < len(self.groups)]
+        split = self._split(x or (self._likeliest(names) if len(names) > 1 else None))
         if len(split.values) > _MOST_PANELS:
             raise InputError(f"{len(split.values)} values of {split.x} are too many panels; choose some with --where")
         return split

@@ -269,11 +269,11 @@ def _draw_time(axes: Axes, steps: Sequence[Step], pauses: Sequence[int], width: 
     wanted = [0, len(steps) - 1, *pauses, *(index - 1 for index in pauses), *range(len(steps))]
     for rank, step in enumerate(steps[index] for index in wanted):
         room = apart * (1 if rank < 2 + 2 * len(pauses) else 2)
-        if all(abs(step.x - tick.x) >= room for tick in ticks):
+        if all(abs(step.x - tick.x) >= room and step.time != tick.time for tick in ticks):
             ticks.append(step)
     ticks.sort(key=lambda step: step.x)
     times = [step.time - steps[0].time for step in ticks]
-    decimals = 4 if len({round(time, 4) for time in times}) == len(set(times)) else 6
+    decimals = 4 if len({round(time, 4) for time in times}) == len(times) else 6
     labels = [f"{time:.{decimals}f}".rstrip("0").rstrip(".") for time in times]
     axes.set_xticks([step.x for step in ticks], labels, fontsize=8)
     axes.set_xlabel("Time since the start of the period (s), not to scale")

@@ -46,6 +46,7 @@ def signal(selection: Selection, signal: str | None = None, node: int | str | No
     found = selection.read(lambda trace: _read(trace, name, node))
     if not any(len(values["time"]) for values in found.values()):
         raise InputError(f"the signal {name} was never emitted" + ("" if node is None else f" by node {node}"))
+    selection.narrow(lambda group: any(len(found[trace]["time"]) for trace in group.traces), f"never emitted {name}")
     owners = {column: trace for trace, values in found.items() for column in values if column.startswith("value")}
     if not owners:
         raise InputError(f"the signal {name} holds no numbers to draw; `pecnet export` writes it as a table")
