@@ -3,6 +3,7 @@
 import builtins
 import contextlib
 import itertools
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -143,7 +144,7 @@ class Runner:
             for repetition in repetitions:
                 job = self._job(combination, repetition, checked.key)
                 if job.path and (trace := folder.finished(job.path, checked.key, repetition)):
-                    self._traces[number] = trace
+                    self._traces[number] = _lean(trace)
                     self.reused += 1
                     advance()
                 else:
@@ -170,11 +171,21 @@ class Runner:
             # Another study in the same folder may have done this run meanwhile.
             trace = trace or folder.finished(job.path, job.about["run_key"], job.repetition)
         if trace:
-            self._traces[run.number] = trace
+            self._traces[run.number] = _lean(trace)
         else:
             self._failures.append((run, error))
         for notice in outcome.notices:
             self.notices.show(notice)
+
+
+def _lean(trace: Trace) -> Trace:
+    """Share the text that all traces repeat, which is half of what the client holds for each run."""
+
+    def shared(facts: dict[str, Any]) -> dict[str, Any]:
+        return {sys.intern(key): sys.intern(each) if type(each) is str else each for key, each in facts.items()}
+
+    trace.attrs, trace.about = shared(trace.attrs), shared(trace.about)
+    return trace
 
 
 def _outcome(future: futures.Future[Outcome]) -> Outcome:

@@ -190,5 +190,5 @@ def test_the_client_keeps_nothing_of_a_run_but_its_heading(tmp_path):
         finally:
             tracemalloc.stop()
 
-    few, many = peak(10), peak(110)
-    assert (many - few) / 100 < 8_000 < min(file.stat().st_size for file in tmp_path.glob("*/*.h5")) / 5
+    few, many = peak(10), peak(70)
+    assert (many - few) / 60 < 5_000 < min(file.stat().st_size for file in tmp_path.glob("*/*.h5")) / 5
