@@ -49,9 +49,9 @@ class _Plan:
 class HorizonPlanner(Controller):
     """Horizon's base station. It plans when nodes enrol, and again when one fails to answer for its duty."""
 
-    target_coverage: float = param(97.5, "The share of the field's area, in %, to hold", above=0, max=100)
+    target_coverage: float = param(97.25, "The share of the field's area, in %, to hold", above=0, max=100)
     samples: int = param(300, "Sample points to a sensing disk of the usual range", min=1)
-    patience: int = param(60, "Sweeps after which a fresh plan gives up on one more period", min=0)
+    patience: int = param(100, "Sweeps after which a fresh plan gives up on one more period", min=0)
     exchange_time: float = param("1s", "Taken from the nodes' protocol", above=0)
     attempts: int = param(10, "Taken from the nodes' protocol", min=1, max=MOST_ATTEMPTS)
     solves = signal("Each plan", row=SolveRow, table="solves")
@@ -117,7 +117,8 @@ class HorizonPlanner(Controller):
                 del self._members[address]
                 self._outdated = True
         run_out = self._plan.periods and self._period not in self._plan.periods
-        if (self._outdated or run_out) and self._members and not self._planning:
+        more_to_plan = run_out and any(member.duties >= 1 for member in self._members.values())
+        if (self._outdated or more_to_plan) and self._members and not self._planning:
             self._replan()
         else:
             self._publish()
