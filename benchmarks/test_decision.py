@@ -5,7 +5,6 @@ geometry code and the same subregions, and must reach the same optima.
 """
 
 import functools
-import time
 
 import numpy as np
 import pytest
@@ -16,10 +15,6 @@ from pecnet.coverage.program import CoveringProgram
 from pecnet.kernel import Simulation
 
 FIELD = Field(0, 0, 50, 25)
-SIZES = [  # CPU time, so that other work on the machine does not count
-    pytest.param(nodes, marks=pytest.mark.benchmark(group=f"decision at {nodes} nodes", timer=time.process_time))
-    for nodes in (200, 300)
-]
 
 
 @functools.cache
@@ -38,24 +33,20 @@ def decide(solver, nodes):
     ]
 
 
-def measure(benchmark, name, nodes, rounds):
+@pytest.mark.parametrize(
+    ("nodes", "solver", "peer", "target", "rounds"),
+    [
+        (200, "SCIP", None, None, 10),
+        (200, "SCIPPrinted", "SCIP, printed program", 20, 2),
+        (200, "GLPK", "GLPK, printed program", 3, 3),
+        (300, "SCIP", None, None, 10),
+        (300, "SCIPPrinted", "SCIP, printed program", 20, 2),
+        (300, "GLPK", "GLPK, printed program", 6, 3),
+    ],
+)
+def test_decision(row, nodes, solver, peer, target, rounds):
     optima = [solution.objective for solution in decide(Simulation("SCIP").network, nodes)]
-    solutions = benchmark.pedantic(decide, (Simulation(name).network, nodes), rounds=rounds)
-    benchmark.extra_info["decisions"] = len(solutions)
-    assert {solution.status for solution in solutions} == {"optimal"}
+    benchmark = row(f"32 decisions at {nodes} nodes", peer, target)
+    solutions = benchmark.pedantic(decide, (Simulation(solver).network, nodes), rounds=rounds)
+    assert [solution.status for solution in solutions] == ["optimal"] * 32
     assert [solution.objective for solution in solutions] == pytest.approx(optima)
-
-
-@pytest.mark.parametrize("nodes", SIZES)
-def test_pecnet(benchmark, nodes):
-    measure(benchmark, "SCIP", nodes, rounds=10)
-
-
-@pytest.mark.parametrize("nodes", SIZES)
-def test_scip_printed(benchmark, nodes):
-    measure(benchmark, "SCIPPrinted", nodes, rounds=2)
-
-
-@pytest.mark.parametrize("nodes", SIZES)
-def test_glpk(benchmark, nodes):
-    measure(benchmark, "GLPK", nodes, rounds=3)

@@ -69,7 +69,7 @@ class CoverageMonitor(Module):
         for name, node in zip(self.deployment.names, self.node, strict=True):
             place, power, energy = node.place, node.power, node.battery.initial_energy
             ranges = node.sensor.sensing_range, node.radio.communication_range
-            needs = power.active, power.sleep, node.protocol.energy_threshold
+            needs = power.active, power.listening, power.computation, power.sleep, node.protocol.energy_threshold
             self.nodes.emit(NodeRow(name, place.subregion, place.x, place.y, energy, *ranges, *needs))
         for index in range(len(tiling)):
             self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))

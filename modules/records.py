@@ -17,6 +17,8 @@ class NodeRow:
     sensing_range: float = column("m")
     communication_range: float = column("m")
     active_power: float = column("W")
+    listening_power: float = column("W")
+    computation_power: float = column("W")
     sleep_power: float = column("W")
     energy_threshold: float = column("J")
 

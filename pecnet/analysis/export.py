@@ -6,9 +6,7 @@ import contextlib
 import csv
 import itertools
 import math
-import os
 import re
-import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -19,7 +17,8 @@ from pecnet.analysis import metrics
 from pecnet.analysis.rows import Labels, run_rows
 from pecnet.analysis.statistics import free_name
 from pecnet.analysis.tables import Block, LongTable, table_names
-from pecnet.errors import InputError, RunError
+from pecnet.errors import InputError
+from pecnet.output import replacing
 from pecnet.trace import Trace
 
 if TYPE_CHECKING:
@@ -51,13 +50,13 @@ def export(results: Results, labels: Labels, folder: Path, tables: Sequence[str]
 
 def write_rows(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
     """Write rows that have the same columns."""
-    with _replacing(path) as file:
+    with _csv_file(path) as file:
         lines = itertools.chain(rows[:1], (row.values() for row in rows))
         csv.writer(file).writerows(map(_cell, line) for line in lines)
 
 
 def _write_table(results: Results, table: LongTable, path: Path) -> None:
-    with _replacing(path) as file:
+    with _csv_file(path) as file:
         writer = csv.writer(file)
         writer.writerow(map(_cell, table.columns))
 
@@ -100,20 +99,10 @@ def _cell(value: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _replacing(path: Path) -> Iterator[IO[str]]:
+def _csv_file(path: Path) -> Iterator[IO[str]]:
     """A file that replaces ``path`` once it is whole. Its byte-order mark tells Excel that it is UTF-8."""
-    if os.path.isdir(path):
-        raise InputError(f"{path}: a folder, where a file is to be written")
-    draft = path.with_name(f".{secrets.token_hex(8)}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("x", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
-            yield file
-        draft.replace(path)
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{path.parent}: a file, where a folder is needed") from None
-    except OSError as error:
-        raise RunError(f"{path}: cannot write the table: {(error.strerror or str(error)).lower()}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+    with (
+        replacing(path, "table") as draft,
+        draft.open("x", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
+    ):
+        yield file

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from pecnet.analysis.node_values import node_power, node_values
+from pecnet.analysis.node_values import node_values
 from pecnet.analysis.results import Results
 from pecnet.coverage.program import CoveringProgram
 from pecnet.errors import InputError, PecnetWarning
@@ -59,8 +59,8 @@ class Programs:
     def __iter__(self) -> Iterator[Met]:
         for (nodes, run, trace), rows in self._chosen.items():
             programs, leaders = trace["solves/program"], trace["solves/leader"]
-            scale, computation = node_values(trace, "mcu.scale"), node_power(trace, "computation")
-            listening = float(node_power(trace, "listening").mean())
+            scale, computation = node_values(trace, "mcu.scale"), trace["nodes/computation_power"]
+            listening = float(trace["nodes/listening_power"].mean())
             for row in rows:
                 prices = float(scale[leaders[row]]), float(computation[leaders[row]]), listening
                 yield Met(nodes, run, trace, row, programs[row], *prices)

@@ -10,27 +10,15 @@ from pecnet.kernel.units import Quantity
 from pecnet.kernel.values import parse
 from pecnet.trace import Trace
 
-_UNIFORM = re.compile(r"uniform\(([^(),]+),[^(),]+\)")
 
-
-def node_values(trace: Trace, name: str, *, least: bool = False) -> Floats:
-    """``name`` is a path inside a node, such as ``mcu.scale``. Values are in SI units, and NaN where not known.
-
-    With ``least``, a uniform draw counts as its lower end.
-    """
+def node_values(trace: Trace, name: str) -> Floats:
+    """``name`` is a path inside a node, such as ``mcu.scale``. Values are in SI units, and NaN where not known."""
     values = np.full(len(trace["nodes/x"]), np.nan)
     key = re.compile(rf".*\.node\[(\*|[0-9]+)\]\.{re.escape(name)}")
     texts = {found[1]: text for path, text in trace.parameters.items() if (found := key.fullmatch(path))}
     for index in sorted(texts):  # "*" sorts first, and the exceptions follow.
-        draw = _UNIFORM.fullmatch(texts[index]) if least else None
-        values[slice(None) if index == "*" else int(index)] = _number(draw[1] if draw else texts[index])
+        values[slice(None) if index == "*" else int(index)] = _number(texts[index])
     return values
-
-
-def node_power(trace: Trace, status: str, *, least: bool = False) -> Floats:
-    """Each node's watts in a status: the column of ``nodes`` where there is one, or else the parameter."""
-    column = f"nodes/{status}_power"
-    return trace[column] if column in trace else node_values(trace, f"power.{status}", least=least)
 
 
 def _number(text: str) -> float:

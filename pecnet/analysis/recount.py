@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from pecnet.analysis import metrics
-from pecnet.analysis.node_values import node_power
 from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.field import Field
 from pecnet.coverage.grid import CoverageGrid
@@ -94,14 +93,10 @@ def _bounds(trace: Trace, levels: Sequence[float], known: dict[bytes, dict[float
     results = _results(trace)
     x, y, radii, energy, threshold = trace.table("nodes", _NODE_COLUMNS).values()
     # A node counts as active even if it listened or computed for most of the period, which may be cheaper.
-    power = np.min([node_power(trace, status, least=True) for status in _AWAKE], axis=0)
+    power = np.min([trace[f"nodes/{status}_power"] for status in _AWAKE], axis=0)
     budgets = bound.affordable_periods(energy, threshold, power * max(0.0, results["period"] - UNBILLED_SECONDS))
-    cause = None
-    if np.isnan(power).any():
-        cause = "the trace does not hold each node's listening and computation power"
-    elif np.any(sum(_active_sets(trace), np.zeros(len(budgets))) > budgets):
+    if np.any(sum(_active_sets(trace), np.zeros(len(budgets))) > budgets):
         cause = "a node was active for more periods than its battery pays for"
-    if cause:
         warnings.warn(f"{trace}: no lifetime bound: {cause}", PecnetWarning, stacklevel=3)
         return dict.fromkeys(levels, math.inf)
     deployment = np.concatenate([[results[key] for key in (*_FIELD, "grid_step")], x, y, radii, budgets])

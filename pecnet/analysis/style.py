@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from pecnet.errors import InputError, PecnetWarning
+from pecnet.output import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PINK, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
 GREY, FAINT = "#666666", "#E4E4E4"
+HOLE, COVERED = "#F5B26B", "#E3EFF8"
 
 PROTOCOLS = ("PeCO", "DiLCO", "DESK", "GAF", "Seam", "Horizon")
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, BLACK, SKY, "#882255", "#999933", GREY)
@@ -130,17 +132,14 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         cause = "the font lacks some characters, which are drawn as boxes" if "missing from" in message else message
         warnings.warn(f"{path}: {cause}", PecnetWarning, stacklevel=2)
-    try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_bytes(_paletted(image) if suffix == "png" else image.getvalue())
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the figure: {(error.strerror or str(error)).lower()}") from None
+    with replacing(Path(path), "figure") as draft:
+        draft.write_bytes(_paletted(image) if suffix == "png" else image.getvalue())
 
 
 def _paletted(png: io.BytesIO) -> bytes:
     """The picture in 256 colours, at a third of the size. The commonest, those of flat areas, stay exact."""
     import numpy as np
-    from PIL import Image  # A dependency of matplotlib.
+    from PIL import Image
 
     with Image.open(png) as picture:
         full, dpi = picture.convert("RGB"), picture.info["dpi"]

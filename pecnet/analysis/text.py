@@ -59,7 +59,7 @@ def summary_text(groups: Sequence[Summarised]) -> str:
         families[summaries[0]["periods"] is None, *origin, *group.variables].append((group, summaries))
     marks: set[str] = set()
     tables = [table for family in families.values() for table in _tables(family, marks, len(families) > 1)]
-    notes = [_LEGEND[mark] for mark in sorted(marks)] + list(_notes(groups))
+    notes = [_LEGEND[mark] for mark in sorted(marks)] + list(caveats(groups))
     return "\n\n".join([*tables, "\n".join(textwrap.fill(note, WIDTH) for note in notes)]).rstrip()
 
 
@@ -152,10 +152,12 @@ def _render(labels: Sequence[Column], columns: Sequence[Column]) -> str:
     return "\n".join([*lines[:2], "-" * _width([*labels, *columns]), *lines[2:]]).lstrip("\n")
 
 
-def _notes(groups: Sequence[Summarised]) -> Iterator[str]:
+def caveats(groups: Sequence[Summarised]) -> Iterator[str]:
     summaries = [summary for _, members in groups for summary in members]
     if any(summary["periods"] is not None for summary in summaries):
-        yield f"Early: the mean of the first {EARLY_PERIODS} periods. Lifetimes are in periods."
+        shorter = any((summary["periods"] or EARLY_PERIODS) < EARLY_PERIODS for summary in summaries)
+        early = f"the first {EARLY_PERIODS} periods" + (", or all of a shorter run" if shorter else "")
+        yield f"Early: the mean of {early}. Lifetimes are in periods."
     counts = {
         "Solves that reached their limit, and kept the best cover found": "limited_solves",
         "Solves that ended too late for their period": "late_solves",

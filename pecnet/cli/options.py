@@ -1,9 +1,11 @@
-"""The options that the commands which read a scenario share."""
+"""The options that several commands share."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
+
+from pecnet.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -16,6 +18,27 @@ def _split(context: click.Context, option: click.Parameter, texts: Iterable[str]
     return [(key.strip(), value.strip()) for key, _, value in pairs]
 
 
+def _metres(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    from pecnet.kernel.units import Quantity
+    from pecnet.kernel.values import parse
+
+    try:
+        step = parse(text)
+        value = None if step.random else step.evaluate()
+    except InputError:
+        value = None
+    if isinstance(value, Quantity) and value.unit == "m":
+        value = value.value
+    if isinstance(value, bool) or not isinstance(value, int | float) or value <= 0:
+        raise click.BadParameter(f"expected a positive length such as 0.25 or 25cm, not {text}")
+    return value
+
+
+grid_option = click.option(
+    "--grid", metavar="STEP", callback=_metres, help="Count coverage anew on a grid of STEP metres."
+)
 settings_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", callback=_split, help="Override a key; repeatable."
 )

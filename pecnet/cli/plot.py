@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from pecnet.cli.summary import _metres
+from pecnet.cli.options import grid_option
 from pecnet.errors import InputError
 
 _KINDS = "overview coverage active lifetimes metric energy field topology sequence signal perimeter"
@@ -37,7 +37,7 @@ def _conditions(context: click.Context, option: click.Parameter, texts: Iterable
 @click.option("--subregion", type=int, metavar="S", help="The subregion of a sequence.")
 @click.option("--signal", metavar="NAME", help="The recorded signal to draw.")
 @click.option("--bound", is_flag=True, help="Draw the upper bound on the lifetime too.")
-@click.option("--grid", metavar="STEP", callback=_metres, help="Count coverage anew on a grid of STEP metres.")
+@grid_option
 def command(paths: tuple[Path, ...], output: str, kind: str | None, **options: Any) -> None:
     """Draw traces, or folders of them: means and 95 % confidence intervals over repetitions, or one run."""
     from pecnet.analysis import style

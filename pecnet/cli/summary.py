@@ -5,25 +5,7 @@ from pathlib import Path
 
 import click
 
-from pecnet.errors import InputError
-
-
-def _metres(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
-    if text is None:
-        return None
-    from pecnet.kernel.units import Quantity
-    from pecnet.kernel.values import parse
-
-    try:
-        step = parse(text)
-        value = None if step.random else step.evaluate()
-    except InputError:
-        value = None
-    if isinstance(value, Quantity) and value.unit == "m":
-        value = value.value
-    if isinstance(value, bool) or not isinstance(value, int | float) or value <= 0:
-        raise click.BadParameter(f"expected a positive length such as 0.25 or 25cm, not {text}")
-    return value
+from pecnet.cli.options import grid_option
 
 
 @click.command("summary")
@@ -31,7 +13,7 @@ def _metres(context: click.Context, option: click.Parameter, text: str | None) -
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with one object a run.")
 @click.option("--csv", type=click.Path(path_type=Path), metavar="FILE", help="Also write every metric of each group.")
 @click.option("--bound", is_flag=True, help="Add the upper bound on the lifetime, and the share of it reached.")
-@click.option("--grid", metavar="STEP", callback=_metres, help="Add coverage and lifetimes on a grid of STEP metres.")
+@grid_option
 def command(paths: tuple[Path, ...], as_json: bool, csv: Path | None, bound: bool, grid: float | None) -> None:
     """Sum up traces, or folders of them: means and 95 % confidence intervals over repetitions."""
     from pecnet.analysis import load

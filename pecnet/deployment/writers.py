@@ -21,6 +21,7 @@ from pecnet.deployment.deployment import FIELD_KEYS, PLAIN_NAMES, Deployment, pl
 from pecnet.errors import InputError
 from pecnet.kernel.units import Quantity
 from pecnet.kernel.values import Expression, parse
+from pecnet.output import replacing
 from pecnet.text import tidy
 
 if TYPE_CHECKING:
@@ -37,16 +38,8 @@ def save_topology(topology: Deployment | nx.Graph[Any], file: str | os.PathLike[
         data = encode(deployment)
     except InputError as error:
         raise InputError.at(path, None, str(error)) from None
-    partial = path.with_name(f".{os.getpid()}.partial{path.suffix}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError.at(path, None, f"cannot write it: {error.strerror}") from None
+    with replacing(path, "topology") as draft:
+        draft.write_bytes(data)
 
 
 def _encoder(path: Path) -> Callable[[Deployment], bytes]:

@@ -69,6 +69,3 @@ def _copied(array_type: Any, values: NDArray[Any]) -> Any:
     array, data = array_type(len(values) + 1), values.tobytes()
     ctypes.memmove(int(array.this) + values.itemsize, data, len(data))
     return array
-
-
-Glpk = GLPK

@@ -36,6 +36,3 @@ class HiGHS(MipSolver):
         if not solution.value_valid:
             return None, False
         return active_in(program, solution.col_value), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-
-
-Highs = HiGHS

@@ -178,6 +178,3 @@ def _run(model: Any, variables: list[Any], max_nodes: int) -> tuple[list[float] 
         return None, False
     best = model.getBestSol()
     return [best[variable] for variable in variables], model.getStatus() == "optimal"
-
-
-Scip, ScipPrinted = SCIP, SCIPPrinted

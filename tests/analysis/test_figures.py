@@ -24,7 +24,6 @@ from scipy import stats
 
 import pecnet
 from pecnet.analysis import latency_figure, lifetime_bound, style
-from pecnet.analysis.figures import maps
 from pecnet.cli import main
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, Simulation, column, param, signal
@@ -263,7 +262,7 @@ def test_the_field_is_painted_as_a_hole_just_where_no_active_disk_lies(logged):
         if distances.min() > 0.5 and abs(distances[active] - 5).min() > 0.15 and abs(spot[0] - 12.5) > 0.15:
             x, y = axes.transData.transform(spot).astype(int)
             seen.add((bool(distances[active].min() <= 5), to_hex(picture[y, x]).upper()))
-    assert seen == {(True, maps.COVERED), (False, maps.HOLE)}
+    assert seen == {(True, style.COVERED), (False, style.HOLE)}
 
 
 def test_the_topology_has_the_links_within_range(logged):
@@ -423,7 +422,7 @@ def test_files_repeat_whatever_the_date_and_the_user_s_settings(logged, tmp_path
     assert files[0] == files[1] and files[0].startswith(start) and len(files[0]) < 150_000
     if suffix == "png":
         colours = {to_hex(np.divide(rgb, 255)).upper() for _, rgb in Image.open(path).convert("RGB").getcolors()}
-        assert colours >= {"#FFFFFF", maps.HOLE, maps.COVERED, style.BLUE}
+        assert colours >= {"#FFFFFF", style.HOLE, style.COVERED, style.BLUE}
 
 
 def test_a_user_s_text_stays_text(tmp_path):
@@ -450,7 +449,7 @@ def test_a_folder_gets_the_figures_that_apply(logged, tmp_path, monkeypatch):
     ("arguments", "message"),
     [
         ("-o a.jpg", "a.jpg: a figure's name must end in .png, .svg or .pdf"),
-        ("-o file/a.png --kind active", "a.png: cannot write the figure"),
+        ("-o file/a.png --kind active", "file: a file, where a folder is needed"),
         ("--kind pie", "no kind of figure 'pie'; there are: overview, coverage"),
         ("--kind coverage --period 2", "the coverage figure has no use for --period, which is for: field, sequence"),
         ("--where nodes", "expected VAR=VALUE"),

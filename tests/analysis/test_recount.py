@@ -1,11 +1,7 @@
 """The lifetime bound and the recount on another grid, on real runs."""
 
-import json
 import math
-import shutil
-from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 
@@ -73,21 +69,10 @@ def test_a_protocol_that_waits_for_free_gets_no_bound():
         assert (results.summary(bound=True)[0]["bound_95"], lifetime_bound(results.traces[0])) == (None, math.inf)
 
 
-@pytest.mark.parametrize("text", ["exponential(20mW)", "differs by module (0123abcd)"])
-def test_an_unknown_power_gives_no_bound(tmp_path, text):
-    path = shutil.copy(Path(__file__).parents[1] / "trace" / "format-1.h5", tmp_path)
-    with h5py.File(path, "r+") as file:
-        parameters = json.loads(file.attrs["parameters"]) | {"SensorNetwork.node[*].power.listening": text}
-        file.attrs["parameters"] = json.dumps(parameters)
-    with pytest.warns(PecnetWarning, match="does not hold each node's listening"):
-        assert lifetime_bound(pecnet.Trace(path)) == math.inf
-
-
 def test_values_that_the_trace_does_not_hold_are_not_guessed():
     settings = {"*.node[0].mcu.scale": "uniform(2, 3)", "*.node[1].mcu.scale": "exponential(4)", "**.mcu.scale": 7}
     (trace,) = pecnet.run(protocol=Awake, nodes=4, settings=settings, periods=1)
     np.testing.assert_array_equal(node_values(trace, "mcu.scale"), [np.nan, np.nan, 7, 7])
-    np.testing.assert_array_equal(node_values(trace, "mcu.scale", least=True), [2, np.nan, 7, 7])
 
 
 @pytest.fixture(scope="module")

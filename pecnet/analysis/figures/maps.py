@@ -20,7 +20,6 @@ from pecnet.coverage.field import Field
 from pecnet.deployment.links import radio_links
 from pecnet.trace import Trace
 
-HOLE, COVERED = "#F5B26B", "#E3EFF8"
 _BORDERS: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 3))}
 _POINTS: dict[str, Any] = {"linestyle": "none", "markeredgewidth": 0.8}
 _MARKS: dict[str, dict[str, Any]] = {
@@ -47,7 +46,7 @@ def field(selection: Selection, period: int = 0) -> Figure:
         coverage = trace["periods/coverage"][period]
         axes.set_title(printable(f"{title}: {coverage:.1f} % covered"))
     legend = {name: legend[name] for name in ("active", *_MARKS, "subregion") if name in legend}
-    legend |= {"covered": Patch(facecolor=COVERED, edgecolor=style.SKY), "hole": Patch(facecolor=HOLE)}
+    legend |= {"covered": Patch(facecolor=style.COVERED, edgecolor=style.SKY), "hole": Patch(facecolor=style.HOLE)}
     return page.finish(figure, f"The end of period {period}", legend)
 
 
@@ -102,10 +101,10 @@ def _state(axes: Axes, trace: Trace, period: int, scale: float) -> dict[str, Any
     x, y, radii = trace.table("nodes", ["x", "y", "sensing_range"]).values()
     points, area = np.column_stack([x, y]), field_of(trace)
     # The field is painted as one hole and the disks over it, so that the holes are exact at any zoom.
-    ground = Rectangle((area.x, area.y), area.width, area.height, facecolor=HOLE, linewidth=0, zorder=0)
+    ground = Rectangle((area.x, area.y), area.width, area.height, facecolor=style.HOLE, linewidth=0, zorder=0)
     axes.add_patch(ground)
     across, scale = 2 * radii[active], scale * _shrink(len(x))
-    for face, edge in ((COVERED, "none"), ("none", style.SKY)):
+    for face, edge in ((style.COVERED, "none"), ("none", style.SKY)):
         disks = EllipseCollection(
             across, across, 0, units="xy", offsets=points[active], offset_transform=axes.transData, zorder=1
         )

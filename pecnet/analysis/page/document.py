@@ -1,8 +1,6 @@
 """Putting the page together, and writing it."""
 
-import contextlib
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import resources
 from pathlib import Path
@@ -13,7 +11,6 @@ import jinja2
 from markupsafe import Markup
 
 from pecnet.analysis import style
-from pecnet.analysis.figures.maps import COVERED, HOLE
 from pecnet.analysis.grouping import ORIGIN, natural_order
 from pecnet.analysis.metrics import finite, summarise
 from pecnet.analysis.page.curves import CURVES, curves, read_curves
@@ -22,10 +19,11 @@ from pecnet.analysis.page.parameters import parameters
 from pecnet.analysis.page.replays import replays
 from pecnet.analysis.results import Results, Source, load
 from pecnet.analysis.rows import summarised_groups
+from pecnet.analysis.style import COVERED, HOLE
 from pecnet.analysis.tables import STATUSES
-from pecnet.analysis.text import Summarised, printable
-from pecnet.analysis.text import _notes as caveats
-from pecnet.errors import InputError, RunError
+from pecnet.analysis.text import Summarised, caveats, printable
+from pecnet.errors import InputError
+from pecnet.output import replacing
 
 _SCRIPTS = ("page.js", "chart.js", "panels.js", "field.js", "replay.js")
 _FIELD_COLOURS = {
@@ -48,7 +46,9 @@ def report(source: Results | Source | Iterable[Source], path: str | os.PathLike[
         raise InputError(f"{path}: a folder has that name")
     if path.suffix.lower() not in (".html", ".htm"):  # So that no slip overwrites a trace.
         raise InputError(f"{path}: a report's name must end in .html")
-    _write(_render(source if isinstance(source, Results) else load(source)), path)
+    page = _render(source if isinstance(source, Results) else load(source))
+    with replacing(path, "report") as draft:
+        draft.write_text(page, encoding="utf-8")
     return path
 
 
@@ -153,19 +153,3 @@ def _notes(groups: Sequence[Summarised], tables: Sequence[Family]) -> Iterator[s
     signals = dict.fromkeys(name for group, _ in groups for trace in group.traces for name in trace.signals)
     if signals:
         yield f"Recorded signals are not drawn here: {', '.join(signals)}."
-
-
-def _write(page: str, path: Path) -> None:
-    """An earlier report stays until the new one is whole."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(page, encoding="utf-8")
-        draft.replace(path)
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{path.parent}: a file, where a folder is needed") from None
-    except OSError as error:
-        raise RunError(f"{path}: cannot write the report: {(error.strerror or str(error)).lower()}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
