@@ -23,6 +23,8 @@ from .solving import SolveRow
 _ENTRIES_PER_NONZERO = 1000
 #: With a larger share of nodes that the old plan does not have, mending it is not worth while.
 _MOST_NEWCOMERS = 0.25
+#: Mending may happen in every period, so it gives up this many times sooner.
+_HASTE = 8
 
 
 @attrs.define
@@ -49,9 +51,9 @@ class _Plan:
 class HorizonPlanner(Controller):
     """Horizon's base station. It plans when nodes enrol, and again when one fails to answer for its duty."""
 
-    target_coverage: float = param(97.25, "The share of the field's area, in %, to hold", above=0, max=100)
+    target_coverage: float = param(96.5, "The share of the sample points, in %, to keep covered", above=0, max=100)
     samples: int = param(300, "Sample points to a sensing disk of the usual range", min=1)
-    patience: int = param(100, "Sweeps after which a fresh plan gives up on one more period", min=0)
+    patience: int = param(100, "Sweeps after which the search gives up on one more period", min=0)
     exchange_time: float = param("1s", "Taken from the nodes' protocol", above=0)
     attempts: int = param(10, "Taken from the nodes' protocol", min=1, max=MOST_ATTEMPTS)
     solves = signal("Each plan", row=SolveRow, table="solves")
@@ -151,7 +153,7 @@ class HorizonPlanner(Controller):
         supply = Supply(np.array([each.duties for each in members]), np.array([each.upkeep for each in members]))
         start = self._old_schedule(addresses)
         built = time.perf_counter()
-        patience = self.patience if start is None else 0
+        patience = self.patience if start is None else self.patience // _HASTE
         life = plan_life(
             covers, supply, self.target_coverage, self.rng(), patience=patience, longest=LONGEST_PLAN, start=start
         )

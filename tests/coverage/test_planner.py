@@ -82,7 +82,7 @@ def test_no_held_period_has_a_sensor_to_spare():
     life = plan(covers, duties, 90)
     for cover in life.active[: life.held]:
         without_each = (cover & ~np.eye(len(cover), dtype=bool))[cover]
-        assert covered(without_each, covers).max() < 540 <= covered(cover[None], covers)
+        assert covered(without_each, covers).max() < 0.9 * covers.shape[1] <= covered(cover[None], covers)
 
 
 def test_a_level_out_of_reach_applies_to_what_can_be_covered():
@@ -107,7 +107,7 @@ def test_mending_holds_the_level_with_less_work_and_few_changes():
     old = plan(covers, duties, 95)
     start = old.active[: old.held, 1:]
     new, afresh = plan(covers[1:], duties[1:], 95, patience=0, start=start), plan(covers[1:], duties[1:], 95)
-    assert (covered(new.active[: new.held], covers[1:]) >= 570).all()
+    assert (covered(new.active[: new.held], covers[1:]) >= 0.95 * covers.shape[1]).all()
     assert (new.active.sum(axis=0) <= duties[1:]).all()
     assert new.held >= afresh.held - 2
     assert new.work < afresh.work
@@ -125,7 +125,10 @@ def test_mending_respects_a_budget_that_has_shrunk():
 def test_samples_measure_area_and_lie_on_no_grid(field):
     points = sample_points(field, 4775)
     assert all(field.contains(x, y) for x, y in points)
-    share = disk_matrix(points, [(field.x + 4.5, field.y + 6)], 4).sum() / len(points)
+    share = disk_matrix(points, [(field.x + 4.5, field.y + 6)], 4).sum() / 4775
     assert share * field.width * field.height == pytest.approx(math.pi * 16, rel=0.02)
+    x, y = (points[4775:] - (field.x, field.y)).T
+    assert np.minimum.reduce([x, y, field.width - x, field.height - y]).max() == 0
+    assert all(side.any() for side in (x == 0, y == 0, x == field.width, y == field.height))
     grid = CoverageGrid(field, 0.25, [(0, 0)], 1)
     assert not (np.isin(points[:, 0], grid.xs) & np.isin(points[:, 1], grid.ys)).any()

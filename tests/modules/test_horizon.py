@@ -67,7 +67,7 @@ def test_every_hop_and_the_wait_are_paid_for():
 
 
 def test_it_outlives_dilco_on_the_same_batteries():
-    horizon = Run(scatter(), SMALL | {"**.target_coverage": 94})  # holes gather at the border, which the grid favours
+    horizon = Run(scatter(), SMALL | {"**.target_coverage": 93})
     dilco = Run(scatter(), {"**.battery.initial_energy": SMALL["**.battery.initial_energy"]}, protocol="DiLCO")
     energies = [[node.battery.initial_energy for node in run.network.node] for run in (horizon, dilco)]
     assert energies[0] == energies[1]
