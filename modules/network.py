@@ -10,7 +10,7 @@ import numpy as np
 from pecnet import limits
 from pecnet.coverage.field import Tiling
 from pecnet.deployment import Topology, radio_links
-from pecnet.errors import PecnetWarning
+from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Compound, param, slot, slots
 
 from .channel import Channel
@@ -39,16 +39,23 @@ class SensorNetwork(Compound):
 
     def wire(self) -> None:
         self.deployment = self.topology.deploy()
-        values = self.deployment.node_values
-        for address in range(len(self.deployment.names)):
-            node = self.node.add({key: each[address] for key, each in values.items() if each[address] is not None})
-            self.connect(node.antenna, self.channel.port.add())
+        for address in range(len(self.deployment)):
+            self.connect(self._add_node(address).antenna, self.channel.port.add())
         self._place_nodes()
         graph = self._link_nodes()
         if clients := [node.protocol for node in self.node if isinstance(node.protocol, StationProtocol)]:
             self._link_station(self._add_station(clients), graph)
         radios = [node.radio for node in self.node] + [station.radio for station in self.station]
         self.channel.attach(graph, radios)
+
+    def _add_node(self, address: int) -> SensorNode:
+        values, origins = self.deployment.node_values, self.deployment.origins
+        try:
+            return self.node.add({key: each[address] for key, each in values.items() if each[address] is not None})
+        except InputError as error:
+            if origins and origins[address] and str(error).startswith(self.path):  # it names no line of an ini file
+                raise InputError(f"{origins[address]}: {error}") from None
+            raise
 
     def _place_nodes(self) -> None:
         sensing_ranges = [node.sensor.sensing_range for node in self.node]

@@ -42,7 +42,9 @@ class Union(Layout):
             for key in dict.fromkeys(key for piece in pieces for key in piece.node_values)
         }
         positions = np.concatenate([piece.positions for piece in pieces])
-        return Deployment(names, positions, _around([piece.field for piece in pieces]), pieces[0].links, values)
+        origins = [origin for piece in pieces for origin in piece.origins or [""] * len(piece)]
+        field = _around([piece.field for piece in pieces])
+        return Deployment(names, positions, field, pieces[0].links, values, origins=origins)
 
 
 def _around(fields: list[Field]) -> Field:

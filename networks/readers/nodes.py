@@ -45,7 +45,8 @@ def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = Fals
     }
     field = fit_field(positions, measures.field(), source.width, source.height)
     measures.check_units()
-    deployment = Deployment(names, positions, field, _links(source, table, roles, names), values)
+    origins = [f"{source.path}, line {row.line}" for row in table.rows] if values else []
+    deployment = Deployment(names, positions, field, _links(source, table, roles, names), values, origins=origins)
     _give_notices(source, table, roles, deployment, assumed_encoding)
     return deployment
 

@@ -69,6 +69,7 @@ class Deployment:
 
     ``links`` holds pairs of node indices, or is None where radio range decides. ``node_values`` maps a key inside a
     node, such as ``battery.initial_energy``, to a value for each node: an SI number, an expression, or None.
+    ``origins`` may hold, for each node, the file and line that gave those values.
     """
 
     names: tuple[str, ...] = attrs.field(converter=_names, repr=lambda names: f"<{len(names)} nodes>")
@@ -76,6 +77,7 @@ class Deployment:
     field: Field
     links: NDArray[np.intp] | None = attrs.field(default=None, converter=_links, repr=False)
     node_values: Mapping[str, Sequence[object | None]] = attrs.field(factory=dict, repr=False)
+    origins: Sequence[str] = attrs.field(default=(), repr=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         count = len(self.positions)
