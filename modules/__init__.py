@@ -19,6 +19,7 @@ from .protocols.horizon import Horizon
 from .protocols.horizon_station import HorizonPlanner
 from .protocols.leader import LeaderProtocol, Subregion
 from .protocols.peco import PeCO
+from .protocols.seam import Seam
 from .radio import Radio, Transceiver
 from .routing import FewestHops, Flooding, Routing
 from .sensor import SensingUnit
@@ -50,6 +51,7 @@ __all__ = [
     "Radio",
     "RadioChannel",
     "Routing",
+    "Seam",
     "Send",
     "SensingUnit",
     "SensorNetwork",

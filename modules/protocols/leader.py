@@ -79,6 +79,10 @@ class LeaderProtocol(SolvingProtocol):
         """What must be unchanged, besides the leader, for the last cover to be reused."""
         return set(heard)
 
+    def introduction(self, info: Info) -> Packet:
+        """The packet that stands for this node's INFO. If it is no ``Info``, its handler must call ``hear``."""
+        return info
+
     def setup(self) -> None:
         super().setup()
         self.timeout = self.decision_timeout or self.place.period / 2
@@ -87,7 +91,8 @@ class LeaderProtocol(SolvingProtocol):
         self.routing.join(self.place.subregion)
         #: One exchange plans this many periods.
         self.cycle = 1
-        self._heard: dict[int, Info] = {}
+        #: This period's INFO packets, the node's own included, by address.
+        self.heard: dict[int, Info] = {}
         self._known: dict[int, Info] = {}
         self._waiting: Timer | None = None
         self._deadline = 0.0
@@ -101,17 +106,17 @@ class LeaderProtocol(SolvingProtocol):
             return
         self.power.enter(Status.COMMUNICATION)
         info = self.info()
-        self._heard, self._waiting = {self.address: info}, None
-        self.send(info, group=self.place.subregion)
+        self.heard, self._waiting = {self.address: info}, None
+        self.send(self.introduction(info), group=self.place.subregion)
         self.after(self.exchange_time, self._elect)
 
     @on(Info)
-    def _hear(self, info: Info) -> None:
-        self._heard[info.sender] = info
+    def hear(self, info: Info) -> None:
+        self.heard[info.sender] = info
 
     def _elect(self) -> None:
-        self._known.update(self._heard)
-        leader = max(self._heard.values(), key=_RANK).sender
+        self._known.update(self.heard)
+        leader = max(self.heard.values(), key=_RANK).sender
         self.note("elected a leader", leader)
         if leader == self.address:
             self.is_leader, self._deadline = True, self.now + self.timeout
@@ -122,14 +127,14 @@ class LeaderProtocol(SolvingProtocol):
 
     def lead(self) -> None:
         """Decide, or reuse the last cover, and tell the members."""
-        circumstances = self.circumstances(self._heard)
+        circumstances = self.circumstances(self.heard)
         if self.reuse_cover and self._last_decision[0] == (self.period_number - self.cycle, circumstances):
             self.note("reuses the last cover")
-            self._announce(self._last_decision[1])
+            self.announce(self._last_decision[1])
             return
         time_left = self._deadline - self.now
-        plan, seconds = self._priced(lambda: self.plan(self._subregion()), len(self._heard), time_left)
-        if strangers := set().union(*plan) - set(self._heard):
+        plan, seconds = self._priced(lambda: self.plan(self._subregion()), len(self.heard), time_left)
+        if strangers := set().union(*plan) - set(self.heard):
             raise ValueError(f"decide() must return addresses of members (`info.sender`), not {strangers.pop()!r}")
         if seconds >= time_left:
             warnings.warn(
@@ -140,21 +145,22 @@ class LeaderProtocol(SolvingProtocol):
             )
             self.compute(max(0.0, time_left), self._keep_last_state)
         else:
-            self.compute(seconds, self._announce, plan)
+            self.compute(seconds, self.announce, plan)
 
     def _subregion(self) -> Subregion:
         known = sorted(self._known.items())
         return Subregion(
             self.place.subregions.cell(self.place.subregion),
-            members=tuple(info for address, info in known if address in self._heard),
-            departed=tuple(info for address, info in known if address not in self._heard),
+            members=tuple(info for address, info in known if address in self.heard),
+            departed=tuple(info for address, info in known if address not in self.heard),
         )
 
-    def _announce(self, plan: Plan) -> None:
-        self._last_decision = ((self.period_number, self.circumstances(self._heard)), plan)
+    def announce(self, plan: Plan) -> None:
+        """Tell the members, once the decision is paid for."""
+        self._last_decision = ((self.period_number, self.circumstances(self.heard)), plan)
         self.power.enter(Status.COMMUNICATION)
         bits = self.active_sleep_size + len(plan) - 1
-        for member in sorted(self._heard):
+        for member in sorted(self.heard):
             if member != self.address:
                 orders = ActiveSleep(tuple([member in cover for cover in plan]), bits)
                 self.send(orders, member, group=self.place.subregion)
