@@ -2,13 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 PECNET := $(BIN)/pecnet
 READY := .venv/.ready
+TRACES := results/traces
 
-.PHONY: demo test lint bench paper
+.PHONY: demo test lint bench paper beyond failures solvers
 
 demo: $(READY)
-	rm -f results/demo/*.h5
 	$(PECNET) run peco -o results/demo
 	$(PECNET) report results/demo -o results/demo/report.html
+	@echo "Open results/demo/report.html"
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto
@@ -20,6 +21,58 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/pytest -q benchmarks
+	$(BIN)/python benchmarks/scale.py
+
+# The studies. Each does only its missing runs, then writes its tables and figures under results/.
+
+paper: $(READY)
+	$(PECNET) run paper -o $(TRACES)/paper
+	$(PECNET) run paper -c Weights -o $(TRACES)/weights
+	$(PECNET) run paper -c Readings -o $(TRACES)/readings
+	$(PECNET) run paper -c Perimeter -o $(TRACES)/perimeter
+	$(PECNET) summary $(TRACES)/paper --csv results/paper/protocols.csv >/dev/null
+	$(PECNET) summary $(TRACES)/weights --csv results/paper/weights.csv >/dev/null
+	$(PECNET) summary $(TRACES)/readings --csv results/paper/readings.csv >/dev/null
+	$(PECNET) plot $(TRACES)/perimeter --kind perimeter --node 0 -o results/paper/figure1-2-perimeter.png
+	$(PECNET) plot $(TRACES)/paper --kind coverage --where nodes=200 -o results/paper/figure5-coverage.png
+	$(PECNET) plot $(TRACES)/paper --kind active --where nodes=200 -o results/paper/figure6-active.png
+	$(PECNET) plot $(TRACES)/paper --metric energy_per_period_95 --metric energy_per_period_50 \
+		-o results/paper/figure7-energy.png
+	$(PECNET) plot $(TRACES)/paper --metric lifetime_95 --metric lifetime_50 -o results/paper/figure8-lifetime.png
+	$(PECNET) plot $(TRACES)/paper --kind lifetimes --where protocol=PeCO --where protocol=DiLCO \
+		-o results/paper/figure9-levels.png
+	$(PECNET) plot $(TRACES)/weights --metric lifetime_95 --metric lifetime_50 --x alpha -o results/paper/weights.png
+	$(PECNET) report $(TRACES)/paper -o results/paper/report.html
+
+beyond: $(READY)
+	$(PECNET) run beyond -o $(TRACES)/beyond
+	$(PECNET) run beyond -c MultiPeriod -o $(TRACES)/multi-period
+	$(PECNET) run beyond -c Unequal -o $(TRACES)/unequal
+	$(PECNET) summary $(TRACES)/beyond --bound --grid 25cm --csv results/beyond/protocols.csv
+	$(PECNET) summary $(TRACES)/multi-period --csv results/beyond/multi-period.csv >/dev/null
+	$(PECNET) summary $(TRACES)/unequal --csv results/beyond/unequal.csv >/dev/null
+	$(PECNET) plot $(TRACES)/beyond --bound -o results/beyond/lifetime.png
+	$(PECNET) plot $(TRACES)/beyond --kind coverage --where nodes=200 -o results/beyond/coverage.png
+	$(PECNET) plot $(TRACES)/beyond --kind field --period 50 --where nodes=200 -o results/beyond/field.png
+
+failures: $(READY)
+	$(PECNET) run failures -o $(TRACES)/crashes
+	$(PECNET) run failures -c Loss -o $(TRACES)/loss
+	$(PECNET) run failures -c Strike -o $(TRACES)/strike
+	$(PECNET) summary $(TRACES)/crashes --csv results/failures/crashes.csv >/dev/null
+	$(PECNET) summary $(TRACES)/loss --csv results/failures/loss.csv >/dev/null
+	$(PECNET) plot $(TRACES)/crashes --metric early_coverage --metric early_active_ratio --x failure \
+		-o results/failures/crashes.png
+	$(PECNET) plot $(TRACES)/loss --metric early_coverage --metric early_active_ratio --x loss \
+		-o results/failures/loss.png
+	$(PECNET) plot $(TRACES)/strike --kind coverage -o results/failures/strike.png
+
+solvers: $(READY)
+	$(PECNET) run solvers -o $(TRACES)/solvers
+	$(PECNET) summary $(TRACES)/solvers --csv results/solvers/lifetime.csv >/dev/null
+	$(PECNET) plot $(TRACES)/solvers --metric lifetime_50 --metric energy_per_period_50 --x solver \
+		-o results/solvers/lifetime.png
+	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 14 -o results/solvers/latency.png
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv

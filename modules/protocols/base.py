@@ -104,8 +104,10 @@ class CoverageProtocol(NodePart, ABC):
             self.power.switch_off("below the energy threshold")
         if not self.power.gone:
             self.schedule_at((self.period_number + 1) * self.place.period, self._open_period, priority=-1)
-            # An event of its own, so that it runs once all nodes have applied the threshold.
-            self.after(0, self.begin_period)
+        if self.power.live:
+            # An event of its own, so that it runs once all nodes have applied the threshold. Nodes take their turns
+            # by subregion, here and so in all later phases, which keeps a large run in the processor's cache.
+            self._timers.append(self.schedule(0, self.begin_period, priority=self.place.subregion))
 
     def _cancel_timers(self, _: object = None) -> None:
         for timer in self._timers:
