@@ -51,7 +51,7 @@ class _Plan:
 class HorizonPlanner(Controller):
     """Horizon's base station. It plans when nodes enrol, and again when one fails to answer for its duty."""
 
-    target_coverage: float = param(96.5, "The share of the sample points, in %, to keep covered", above=0, max=100)
+    target_coverage: float = param(96.6, "The share of the sample points, in %, to keep covered", above=0, max=100)
     samples: int = param(300, "Sample points to a sensing disk of the usual range", min=1)
     patience: int = param(100, "Sweeps after which the search gives up on one more period", min=0)
     exchange_time: float = param("1s", "Taken from the nodes' protocol", above=0)
