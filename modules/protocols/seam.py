@@ -22,7 +22,7 @@ _SPACING = 0.21
 #: The worth of a point whose own leader may yet cover it.
 _OTHERS_WORTH = 0.5
 #: The weight of a leader's own holes in its estimate of the field's uncovered share.
-_OWN_WEIGHT = 0.15
+_OWN_WEIGHT = 0.2
 #: Leaders stop waiting for a neighbour that has been silent for this many periods.
 _PATIENCE = 2
 #: Once in this many periods they wait for it all the same.
@@ -30,14 +30,15 @@ _RETRY = 10
 
 
 class Seam(LeaderProtocol):
-    """Each leader buys the area that its neighbours leave uncovered, with sensors that are priced by their wear."""
+    """Each leader buys the area that its neighbours leave uncovered, and spares worn and scarce sensors."""
 
     tell_neighbours: bool = param(True, "Whether leaders take turns and tell adjacent subregions what they activate")
-    price: float = param(0.032, "Area that a new sensor must add to be active, as a share of a usual disk", min=0)
-    wear_weight: float = param(3.0, "A price is multiplied by exp(this x the battery's used share)", min=0, max=100)
-    scarcity_weight: float = param(0.8, "A point is worth its relative number of sensors to this power", min=0, max=10)
-    feedback: float = param(4.0, "Each period adds this x the uncovered share to the discount on prices", min=0)
-    last_discount: float = param(4.5, "Past this discount all sensors cost `final_price`", min=0, max=15)
+    price: float = param(0.031, "Area that a new sensor must add to be active, as a share of a usual disk", min=0)
+    wear_weight: float = param(2.0, "A price is multiplied by exp(this x the battery's used share)", min=0, max=100)
+    scarcity_weight: float = param(0.75, "A point is worth its relative number of sensors to this power", min=0, max=10)
+    ample_density: float = param(13.0, "With fewer sensors to a disk, prices fall with the square of the ratio", min=0)
+    feedback: float = param(150.0, "Each period the discount grows by this x the uncovered share squared", min=0)
+    last_discount: float = param(6.0, "Past this discount all sensors cost `final_price`", min=0, max=15)
     final_price: float = param(0.25, "The price once full coverage is given up, as a share of a usual disk", min=0)
     turn_time: float = param("15s", "The longest wait for each earlier turn", min=0)
     short_updates: bool = param(True, "Whether a node sends its whole INFO only once, and then what changes")
@@ -52,6 +53,7 @@ class Seam(LeaderProtocol):
             self.routing.join((each, "chosen"))
         for each in {*self._neighbours, here}.difference(self._earlier):
             self.routing.join((each, "standing"))
+        self._disk = min(math.pi * radius**2, place.field.width * place.field.height)
         self._lattice = Tiling.fewest(place.field, _SPACING * radius, _SPACING * radius)
         self._whole: dict[int, InfoWithWear] = {}
         self._covers: dict[int, Cover] = {}
@@ -111,7 +113,7 @@ class Seam(LeaderProtocol):
         """Tell the earlier neighbours which sensors still stand, and wait to hear from all neighbours."""
         here = self.place.subregion
         # Sensors do not move, so the census is repeated only once, against loss.
-        if self.scarcity_weight and self.period_number in (0, _RETRY):
+        if (self.scarcity_weight or self.ample_density) and self.period_number in (0, _RETRY):
             census = Census.of(self.place, self._whole.values())
             if self._earlier:
                 self.send(census, group=(here, "standing"))
@@ -164,28 +166,41 @@ class Seam(LeaderProtocol):
         points = centres_near(self._lattice, subregion.positions, subregion.radii)
         reach, cells = holding(points, subregion.positions, subregion.radii), cells_of(self.place.subregions, points)
         bare = _depth(points, (cover.disks for cover in self._covers.values())) == 0
-        worth = bare * self._worth(points, cells, reach)
+        density = self._density(reach.shape[1])
+        plenty = (reach.sum(axis=1) + _depth(points, self._censuses.values())) / density
+        # Scarce sensors buy points of little worth, and so are spared.
+        worth = bare * self._areas(cells) * plenty**self.scarcity_weight
         self._agree()
-        active = self._buy(subregion, reach[:, : len(subregion.members)], worth)
+        active = self._buy(subregion, reach[:, : len(subregion.members)], worth, self._prices(subregion, density))
 
         own = cells == self.place.subregion
         # What no member could ever cover is no reason to lower prices.
         holes = own & bare & reach.any(axis=1) & ~reach[:, active].any(axis=1)
         share = int(holes.sum()) / max(1, int(own.sum()))
         self._shortfall += (_OWN_WEIGHT if self.period_number else 1) * (share - self._shortfall)
-        self._discount += self.feedback * self._shortfall
+        self._discount += self.feedback * self._shortfall**2
         return {subregion.members[k].sender for k in active}
 
-    def _worth(self, points: Floats, cells: Ints, reach: Bools) -> Floats:
-        """What covering each point is worth, in usual disks. Scarce sensors buy points of little worth."""
-        place, sample, cell = self.place, self._lattice.cell(0), self.place.subregions.cell(0)
-        disk = min(math.pi * place.usual_sensing_range**2, place.field.width * place.field.height)
-        sensors = statistics.fmean([reach.shape[1], *map(len, self._censuses.values())])
-        depth = reach.sum(axis=1) + _depth(points, self._censuses.values())
-        plenty = (depth / (sensors * disk / (cell.width * cell.height))) ** self.scarcity_weight
-        last_chance = (cells[:, None] == [place.subregion, *self._earlier]).any(axis=1)
-        worth: Floats = plenty * np.where(last_chance, 1.0, _OTHERS_WORTH) * (sample.width * sample.height / disk)
-        return worth
+    def _density(self, own_sensors: int) -> float:
+        """Sensors to a usual disk, here and in the adjacent subregions."""
+        cell = self.place.subregions.cell(0)
+        sensors = statistics.fmean([own_sensors, *map(len, self._censuses.values())])
+        return sensors * self._disk / (cell.width * cell.height)
+
+    def _areas(self, cells: Ints) -> Floats:
+        """The area that each point counts for, in usual disks, from the subregion that holds it."""
+        sample = self._lattice.cell(0)
+        last_chance = (cells[:, None] == [self.place.subregion, *self._earlier]).any(axis=1)
+        return np.where(last_chance, 1.0, _OTHERS_WORTH) * (sample.width * sample.height / self._disk)
+
+    def _prices(self, subregion: Subregion, density: float) -> Floats:
+        wear = np.array([_wear(info) for info in subregion.members])
+        if self._discount > self.last_discount:
+            return np.full(len(wear), self.final_price)
+        # A sparse network has little coverage to spare.
+        level = self.price * (density / max(density, self.ample_density)) ** 2
+        prices: Floats = level * np.exp(self.wear_weight * wear - self._discount)
+        return prices
 
     def _agree(self) -> None:
         """Move towards the neighbours' figures, so that the whole field comes to share one price level."""
@@ -194,13 +209,8 @@ class Seam(LeaderProtocol):
         self._shortfall += sum(cover.shortfall - self._shortfall for cover in covers) / 9
         self._discount = statistics.fmean([self._discount, *(cover.discount for cover in covers)])
 
-    def _buy(self, subregion: Subregion, reach: Bools, worth: Floats) -> list[int]:
+    def _buy(self, subregion: Subregion, reach: Bools, worth: Floats, prices: Floats) -> list[int]:
         """The indices of the members to activate."""
-        wear = np.array([_wear(info) for info in subregion.members])
-        if self._discount > self.last_discount:
-            prices = np.full(len(wear), self.final_price)
-        else:
-            prices = self.price * np.exp(self.wear_weight * wear - self._discount)
         if (offer := priced_program(reach, worth, prices)) is None:
             return []
         useful, program = offer

@@ -15,7 +15,7 @@ from pecnet.modules import Seam
 BIT = 0.2575e-3
 #: Two subregions side by side, with one sensor each, almost on the same spot.
 TWINS = {"positions": [(12.4, 3), (12.6, 3)], "field": (25, 6), "protocol": "Seam"}
-FLAT = {"wear_weight": 0, "scarcity_weight": 0, "feedback": 0}
+FLAT = {"wear_weight": 0, "scarcity_weight": 0, "ample_density": 0, "feedback": 0}
 
 
 def active(trace):
@@ -38,7 +38,7 @@ def test_an_earlier_leader_relies_on_a_standing_sensor_until_it_crashes(simulate
 
 
 def test_every_bit_is_paid_for(simulate):
-    trace = simulate(**TWINS, periods=2)
+    trace = simulate(**TWINS, periods=2, ample_density=0)
     census, empty_cover, disk = 1 + 17, 1 + 12 + 12, 17
     # Each packet has one sender and one receiver. A lone member sends no INFO, and the later leader's choice
     # concerns nobody. What is left: a census each way, the later one's standing cover and the earlier one's choice.
@@ -84,6 +84,22 @@ def test_holes_lower_the_price_until_a_sensor_is_worth_it(simulate):
     assert active(simulate(**lone)) == [[]] * 4
     assert active(simulate(**lone | {"feedback": 1})) == [[], [], [], [0]]
     assert active(simulate(**lone | {"feedback": 1, "last_discount": 0.5, "final_price": 0.9})) == [[], [0], [0], [0]]
+
+
+def test_a_sparse_network_has_lower_prices(simulate):
+    # Worth 1, at a density of 1.
+    lone = {"positions": [(2, 2)], "field": (4, 4), "protocol": "Seam", **FLAT, "price": 4}
+    assert active(simulate(**lone | {"ample_density": 1.9})) == [[]]
+    assert active(simulate(**lone | {"ample_density": 2.1})) == [[0]]
+
+
+def test_a_scarce_sensor_is_spared(simulate):
+    # Four sensors on one spot and one alone: the lone one's points have a plenty of about a half.
+    five = {"positions": [(5, 5)] * 4 + [(15.5, 5)], "field": (20.5, 10), "protocol": "Seam", **FLAT, "price": 0.7}
+    five |= {"*.subregion_columns": 1, "*.subregion_rows": 1, "communication_range": 20}
+    assert 4 in active(simulate(**five))[0]
+    ((only,),) = active(simulate(**five | {"scarcity_weight": 1}))
+    assert only < 4
 
 
 def test_no_sample_point_is_on_the_monitors_grids():
