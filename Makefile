@@ -20,7 +20,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	$(BIN)/pytest -q benchmarks
+	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds
 	$(BIN)/python benchmarks/scale.py
 
 # The studies. Each does only its missing runs, then writes its tables and figures under results/.

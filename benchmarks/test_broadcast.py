@@ -11,7 +11,7 @@ from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
 from pecnet.modules import CoverageProtocol, Status, Term
 
-WORK, BEACONS, ROUNDS = "broadcast deliveries, 200 nodes", 20, 7
+WORK, BEACONS, ROUNDS, HEATS = "broadcast deliveries, 200 nodes", 20, 2, 5
 POSITIONS = np.random.default_rng(0).uniform(0, (50, 25), (200, 2))
 DELIVERIES = BEACONS * (int((np.linalg.norm(POSITIONS[:, None] - POSITIONS, axis=2) <= 10).sum()) - 200)
 

@@ -15,6 +15,7 @@ from pecnet.coverage.program import CoveringProgram
 from pecnet.kernel import Simulation
 
 FIELD = Field(0, 0, 50, 25)
+HEATS = 5
 
 
 @functools.cache
@@ -34,19 +35,19 @@ def decide(solver, nodes):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "solver", "peer", "target", "rounds"),
+    ("nodes", "solver", "peer", "target"),
     [
-        (200, "SCIP", None, None, 10),
-        (200, "SCIPPrinted", "SCIP, printed program", 20, 2),
-        (200, "GLPK", "GLPK, printed program", 3, 3),
-        (300, "SCIP", None, None, 10),
-        (300, "SCIPPrinted", "SCIP, printed program", 20, 2),
-        (300, "GLPK", "GLPK, printed program", 6, 3),
+        (200, "SCIP", None, None),
+        (200, "SCIPPrinted", "SCIP, printed program", 20),
+        (200, "GLPK", "GLPK, printed program", 3),
+        (300, "SCIP", None, None),
+        (300, "SCIPPrinted", "SCIP, printed program", 20),
+        (300, "GLPK", "GLPK, printed program", 6),
     ],
 )
-def test_decision(row, nodes, solver, peer, target, rounds):
+def test_decision(row, nodes, solver, peer, target):
     optima = [solution.objective for solution in decide(Simulation("SCIP").network, nodes)]
     benchmark = row(f"32 decisions at {nodes} nodes", peer, target)
-    solutions = benchmark.pedantic(decide, (Simulation(solver).network, nodes), rounds=rounds)
+    solutions = benchmark.pedantic(decide, (Simulation(solver).network, nodes))
     assert [solution.status for solution in solutions] == ["optimal"] * 32
     assert [solution.objective for solution in solutions] == pytest.approx(optima)

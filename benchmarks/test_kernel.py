@@ -7,7 +7,7 @@ import simpy
 
 from pecnet import Compound, Message, Module, Simulation, gate, on, slots
 
-ROUNDS = 15
+ROUNDS, HEATS = 2, 15
 
 TIMERS, UNTIL = "timers, 1,000 pending", 200.0
 _random = random.Random(0)

@@ -5,12 +5,13 @@ import pytest
 import pecnet
 
 RUN, SWEEP = "a 200-node PeCO run", "a sweep of 40 runs on 2 workers"
+HEATS = 3
 
 
-@pytest.mark.parametrize(("solver", "peer", "rounds"), [("SCIP", None, 5), ("SCIPPrinted", "SCIP, printed program", 1)])
-def test_run(row, solver, peer, rounds):
+@pytest.mark.parametrize(("solver", "peer"), [("SCIP", None), ("SCIPPrinted", "SCIP, printed program")])
+def test_run(row, solver, peer):
     settings = {"settings": {"**.solver.typename": solver}}
-    (trace,) = row(RUN, peer, 10).pedantic(pecnet.run, ("peco",), settings, rounds=rounds)
+    (trace,) = row(RUN, peer, 10).pedantic(pecnet.run, ("peco",), settings)
     assert trace.results["end"] == "coverage"
     assert set(trace["solves/status"]) == {"optimal"}
 

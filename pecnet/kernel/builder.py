@@ -10,6 +10,7 @@ import numpy as np
 
 from pecnet import limits
 from pecnet.errors import InputError
+from pecnet.kernel.attributes import reserve_attributes
 from pecnet.kernel.declarations import SlotDeclaration
 from pecnet.kernel.module import Compound, Module, Submodules
 from pecnet.kernel.parameters import REQUIRED, Parameter, show
@@ -50,7 +51,7 @@ class Builder:
 
     def create(self, kind: type[Module], parent: Compound | None, path: str, index: int, values: Values) -> Module:
         anatomy = kind._anatomy
-        if kind not in self._checked:
+        if first := kind not in self._checked:
             _check_class(kind)
             self._checked.add(kind)
         for key in values:
@@ -65,6 +66,8 @@ class Builder:
             setattr(module, name, (GateVector if gate.vector else Gate)(module, name, gate))
         for name, signal in anatomy.signals.items():
             setattr(module, name, Signal(signal))
+        if first:
+            reserve_attributes(module)
         if isinstance(module, Compound):
             self._depth += 1
             limits.MODULE_DEPTH.check(self._depth, kind.__name__)

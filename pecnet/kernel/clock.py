@@ -5,7 +5,7 @@ import marshal
 import math
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
-from itertools import count
+from itertools import count, repeat
 from typing import Any, TypeAlias
 
 from pecnet.errors import RunError
@@ -15,7 +15,7 @@ SECOND = 1e9
 #: A pending event: time in ns, priority, insertion number, callback, message. To users it is only a handle.
 Timer: TypeAlias = tuple[int, int, int, Callable[..., object], Any]
 
-_BATCH = range(2048)
+_BATCH = 2048
 
 
 class Clock:
@@ -36,7 +36,7 @@ class Clock:
 
     @property
     def events(self) -> int:
-        return (self._hashed + len(self._course)) // 2
+        return self._hashed + len(self._course)
 
     def cancel(self, timer: Timer) -> None:
         if timer[0] < self.now:
@@ -62,7 +62,7 @@ class Clock:
         # An event with no callback marks the end, so the loop never looks at the time or at an empty heap.
         heappush(heap, (math.inf if until is None else until, math.inf, 0, None, None))
         while True:
-            for _ in _BATCH:
+            for _ in repeat(None, _BATCH):
                 time, _, number, callback, message = heappop(heap)
                 if callback is None:
                     if time != math.inf:
@@ -72,8 +72,7 @@ class Clock:
                     cancelled.remove(number)
                     continue
                 self.now = time
-                course.append(time)
-                course.append(number)
+                course.append(time + number)
                 if message is None:
                     callback()
                 else:

@@ -78,10 +78,11 @@ class Module:
         self, after: float, callback: Callable[..., object], message: object = None, priority: int = 0
     ) -> Timer:
         """Call ``callback()``, or ``callback(message)``, in ``after`` seconds. At one time, low priorities go first."""
-        if after < 0:
+        if after < 0.0:
             raise ValueError(f"cannot schedule into the past ({after} s)")
         clock = self._clock
-        timer = (clock.now + round(after * SECOND), priority, next(clock.numbers), callback, message)
+        # The built-in round looks this method up on each call, which costs a tenth of an event.
+        timer = (clock.now + (after * SECOND).__round__(), priority, next(clock.numbers), callback, message)
         heappush(clock.heap, timer)
         return timer
 

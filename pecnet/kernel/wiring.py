@@ -54,14 +54,14 @@ class Gate:
 
     def send(self, message: Message, after: float = 0.0, priority: int = 0) -> None:
         """Have the message arrive as an event of its own, ``after`` seconds plus the connection's delay from now."""
-        if after < 0:
+        if after < 0.0:
             raise ValueError(f"cannot send into the past ({after} s)")
         try:
             handler = self._handlers[type(message)]
         except KeyError:
             handler = self._find_handler(type(message))
         clock = self._clock
-        arrival = clock.now + self._delay + round(after * SECOND)
+        arrival = clock.now + self._delay + (after * SECOND).__round__()
         heappush(clock.heap, (arrival, priority, next(clock.numbers), handler, message))
 
     def deliver(self, message: Message) -> None:
