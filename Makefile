@@ -29,10 +29,12 @@ paper: $(READY)
 	$(PECNET) run paper -o $(TRACES)/paper
 	$(PECNET) run paper -c Weights -o $(TRACES)/weights
 	$(PECNET) run paper -c Readings -o $(TRACES)/readings
+	$(PECNET) run paper -c NoReuse -o $(TRACES)/no-reuse
 	$(PECNET) run paper -c Perimeter -o $(TRACES)/perimeter
 	$(PECNET) summary $(TRACES)/paper --csv results/paper/protocols.csv >/dev/null
 	$(PECNET) summary $(TRACES)/weights --csv results/paper/weights.csv >/dev/null
 	$(PECNET) summary $(TRACES)/readings --csv results/paper/readings.csv >/dev/null
+	$(PECNET) summary $(TRACES)/no-reuse --csv results/paper/no-reuse.csv >/dev/null
 	$(PECNET) plot $(TRACES)/perimeter --kind perimeter --node 0 -o results/paper/figure1-2-perimeter.png
 	$(PECNET) plot $(TRACES)/paper --kind coverage --where nodes=200 -o results/paper/figure5-coverage.png
 	$(PECNET) plot $(TRACES)/paper --kind active --where nodes=200 -o results/paper/figure6-active.png
@@ -48,9 +50,11 @@ beyond: $(READY)
 	$(PECNET) run beyond -o $(TRACES)/beyond
 	$(PECNET) run beyond -c MultiPeriod -o $(TRACES)/multi-period
 	$(PECNET) run beyond -c Unequal -o $(TRACES)/unequal
+	$(PECNET) run beyond -c SeamParts -o $(TRACES)/seam-parts
 	$(PECNET) summary $(TRACES)/beyond --bound --grid 25cm --csv results/beyond/protocols.csv
 	$(PECNET) summary $(TRACES)/multi-period --csv results/beyond/multi-period.csv >/dev/null
 	$(PECNET) summary $(TRACES)/unequal --csv results/beyond/unequal.csv >/dev/null
+	$(PECNET) summary $(TRACES)/seam-parts --csv results/beyond/seam-parts.csv >/dev/null
 	$(PECNET) plot $(TRACES)/beyond --bound -o results/beyond/lifetime.png
 	$(PECNET) plot $(TRACES)/beyond --kind coverage --where nodes=200 -o results/beyond/coverage.png
 	$(PECNET) plot $(TRACES)/beyond --kind field --period 50 --where nodes=200 -o results/beyond/field.png

@@ -108,6 +108,13 @@ class HorizonPlanner(Controller):
             self._acknowledge(packet.sender, packet.attempt)
 
     def _acknowledge(self, address: int, attempt: int) -> None:
+        if self.now > self._period * self.place.period + self.exchange_time:
+            warnings.warn(
+                "the base station's roll call is too short for its traffic, so it gives up live nodes; "
+                "raise **.exchange_time",
+                PecnetWarning,
+                stacklevel=1,
+            )
         self._heard.add(address)
         self._copies = max(self._copies, attempt + 1)
         self.send(Ack(address), address, group=GROUP)

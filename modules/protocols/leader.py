@@ -68,7 +68,10 @@ class LeaderProtocol(SolvingProtocol):
 
     def plan(self, subregion: Subregion) -> Plan:
         """The covers of all the periods up to the next exchange."""
-        return [set(self.decide(subregion))]
+        active: Iterable[int] | None = self.decide(subregion)
+        if active is None:
+            raise TypeError(f"{type(self).__name__}.decide() returned None, not the addresses that stay active")
+        return [set(active)]
 
     def solve(self, program: CoveringProgram, subregion: Subregion) -> Plan:
         """Solve a program whose sensors are the members. The leader pays for it once ``decide`` returns."""
@@ -106,15 +109,16 @@ class LeaderProtocol(SolvingProtocol):
             return
         self.power.enter(Status.COMMUNICATION)
         info = self.info()
-        self.heard, self._waiting = {self.address: info}, None
+        self.heard = {self.address: info}
         self.send(self.introduction(info), group=self.place.subregion)
-        self.after(self.exchange_time, self._elect)
+        self._waiting = self.after(self.exchange_time, self._elect)  # a quicker leader's order may forestall it
 
     @on(Info)
     def hear(self, info: Info) -> None:
         self.heard[info.sender] = info
 
     def _elect(self) -> None:
+        self._waiting = None
         self._known.update(self.heard)
         leader = max(self.heard.values(), key=_RANK).sender
         self.note("elected a leader", leader)

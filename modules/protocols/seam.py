@@ -61,6 +61,7 @@ class Seam(LeaderProtocol):
         self._last_cover_at: dict[int, int] = {}
         self._turn_timer: Timer | None = None
         self._shortfall = self._discount = 0.0
+        self._discount_at = 0  # the period of the last news of it
         self._was_active = self._introduced = False
 
     # The exchange within a subregion.
@@ -136,8 +137,8 @@ class Seam(LeaderProtocol):
     @on(Cover)
     def _hear_cover(self, cover: Cover) -> None:
         if cover.subregion == self.place.subregion:
-            if not self.is_leader:  # any member may be the next leader
-                self._shortfall, self._discount = cover.shortfall, cover.discount
+            if not self.is_leader and cover.discount is not None:  # any member may be the next leader
+                self._shortfall, self._discount, self._discount_at = cover.shortfall, cover.discount, self.period_number
             return
         self._covers[cover.subregion], self._last_cover_at[cover.subregion] = cover, self.period_number
         if self._turn_timer is not None and self._heard_all():
@@ -145,7 +146,8 @@ class Seam(LeaderProtocol):
             self._take_turn()
 
     def _heard_all(self) -> bool:
-        since = -1 if self.period_number % _RETRY == 0 else self.period_number - _PATIENCE
+        everyone = self.period_number % _RETRY == 0 or self._fresh_discount() is None
+        since = -1 if everyone else self.period_number - _PATIENCE
         return all(each in self._covers or self._last_cover_at.get(each, -1) < since for each in self._neighbours)
 
     def _take_turn(self) -> None:
@@ -158,7 +160,12 @@ class Seam(LeaderProtocol):
 
     def _tell(self, what: str, active: set[int]) -> None:
         disks = [self.heard[address] for address in sorted(active)] if self._neighbours else []
-        self.send(Cover.of(self.place, disks, self._shortfall, self._discount), group=(self.place.subregion, what))
+        cover = Cover.of(self.place, disks, self._shortfall, self._fresh_discount())
+        self.send(cover, group=(self.place.subregion, what))
+
+    def _fresh_discount(self) -> float | None:
+        """None after an outage, when it would only drag the neighbours' back."""
+        return self._discount if self.period_number - self._discount_at <= _PATIENCE else None
 
     # The decision.
 
@@ -207,7 +214,8 @@ class Seam(LeaderProtocol):
         covers = self._covers.values()
         # Over nine however few the neighbours are, so that subregions at the border count as much as the others.
         self._shortfall += sum(cover.shortfall - self._shortfall for cover in covers) / 9
-        self._discount = statistics.fmean([self._discount, *(cover.discount for cover in covers)])
+        known = [each for each in (self._fresh_discount(), *(cover.discount for cover in covers)) if each is not None]
+        self._discount, self._discount_at = statistics.fmean(known or [self._discount]), self.period_number
 
     def _buy(self, subregion: Subregion, reach: Bools, worth: Floats, prices: Floats) -> list[int]:
         """The indices of the members to activate."""

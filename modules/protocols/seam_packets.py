@@ -71,18 +71,20 @@ class Cover(Packet):
     disks: Disks
     #: The sender's estimate of the share of the field that is uncovered.
     shortfall: float
-    discount: float
+    #: None, a code of its own, from a sender that has been out of touch.
+    discount: float | None
     bits: int
 
     @classmethod
-    def of(cls, place: Place, active: Iterable[Info], shortfall: float, discount: float) -> Self:
+    def of(cls, place: Place, active: Iterable[Info], shortfall: float, discount: float | None) -> Self:
         disks, bits = _coded(place, active)
-        return cls(place.subregion, disks, _fixed(shortfall, 1), _fixed(discount, 16), bits + 2 * _NUMBER_BITS)
+        discount = None if discount is None else _fixed(discount, 16)
+        return cls(place.subregion, disks, _fixed(shortfall, 1), discount, bits + 2 * _NUMBER_BITS)
 
 
 def _fixed(value: float, below: float) -> float:
     steps = 1 << _NUMBER_BITS
-    return min(round(value / below * steps), steps - 1) * below / steps
+    return min(round(value / below * steps), steps - 2) * below / steps
 
 
 def _coded(place: Place, sensors: Iterable[Info]) -> tuple[Disks, int]:

@@ -197,3 +197,10 @@ def test_any_protocol_can_have_a_station():
 def test_one_network_has_one_station():
     with pytest.raises(pecnet.InputError, match="needs another base station"):
         Run(stack(2), {"*.node[0].protocol.typename": Reporter})
+
+
+def test_a_roll_call_too_short_for_its_traffic_is_named_and_the_remedy_works(small):
+    slow = {"bitrate": "2kbps", "periods": 2, "samples": 30, "patience": 2}
+    with pytest.warns(pecnet.PecnetWarning, match="roll call is too short"):
+        small("Horizon", **slow)
+    assert small("Horizon", **slow, exchange_time="60s")["periods/active_ratio"][:].max() < 35

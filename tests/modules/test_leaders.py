@@ -124,3 +124,10 @@ def test_no_sensor_is_planned_for_more_than_it_can_afford(simulate):
     assert trace["periods/active"][:, 1].tolist() == [True] * 3 + [False] * 2
     assert trace["periods/active"][3:].any(axis=1).all()
     assert trace["solves/period"].tolist() == [0]
+
+
+def test_an_order_that_comes_before_a_members_own_election_is_obeyed(simulate):
+    slow_member = {"*.node[0].protocol.exchange_time": "20s"}
+    trace = simulate([(6, 3), (6, 3)], periods=2, **slow_member)
+    assert trace["periods/active"][:].sum(axis=1).tolist() == [1, 1]
+    assert trace["periods/energy/listening"][:].sum() == 0

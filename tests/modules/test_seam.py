@@ -134,3 +134,16 @@ def test_the_priced_program_keeps_the_best_cover(seed):
         useful, program = offer
         chosen = useful[min(subsets(len(useful))[1:], key=program.objective)]
     assert cost(chosen) == pytest.approx(min(map(cost, subsets(6))))
+
+
+def test_a_leader_back_from_an_outage_takes_its_neighbours_discount():
+    deployment = Deployment.from_positions([(1, 3), (5, 3), (14.5, 3)], Field(0, 0, 25, 6))
+    settings = {"*.node[2].failures.crash_at": "[0s]", "*.node[2].failures.downtime": "270min"}
+    settings |= {"*.monitor.stop_coverage": 0, "**.price": 0.3, "**.ample_density": 0, "**.feedback": 20}
+    simulation = pecnet.build(None, protocol="Seam", topology=deployment, settings=settings)
+    stayed, returned = (simulation.network.node[k].protocol for k in (0, 2))
+    simulation.advance(4.5 * 3600)
+    before = stayed._discount
+    simulation.advance(5.5 * 3600)
+    assert before > 0.1
+    assert min(stayed._discount, returned._discount) > before - 0.01  # the packets round it
