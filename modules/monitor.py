@@ -51,6 +51,8 @@ class CoverageMonitor(Module):
 
     def start(self) -> None:
         self._describe_network()
+        if all(node.battery.initial_energy < node.protocol.energy_threshold for node in self.node):
+            warnings.warn("no node starts with its energy_threshold, so all switch off", PecnetWarning, stacklevel=1)
         self.record("end", "time limit")
         self.schedule_at(self.period, self._close_period, priority=_PRIORITY)
 

@@ -1,5 +1,6 @@
 """The sensor network."""
 
+import math
 import statistics
 import warnings
 
@@ -69,6 +70,9 @@ class SensorNetwork(Compound):
                 stacklevel=1,
             )
         field = self.deployment.field
+        if len(self.node) > 2 and math.hypot(field.width, field.height) < usual / 2:
+            size = f"{field.width:.3g} m x {field.height:.3g} m"
+            warnings.warn(f"the field is only {size}; are the positions in metres?", PecnetWarning, stacklevel=1)
         fewest = Tiling.fewest(field, 2.5 * usual, 1.25 * usual)
         subregions = Tiling(field, self.subregion_columns or fewest.columns, self.subregion_rows or fewest.rows)
         given = "subregion_columns" if self.subregion_columns else "subregion_rows"

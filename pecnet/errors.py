@@ -1,5 +1,7 @@
 """What pecnet raises, and what it warns with."""
 
+import difflib
+from collections.abc import Iterable
 from os import PathLike
 
 
@@ -22,3 +24,10 @@ class RunError(PecnetError):
 
 class PecnetWarning(UserWarning):
     """Something the user should know that does not stop the work."""
+
+
+def suggestion(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """``; did you mean X?``, or nothing."""
+    by_case = {each.lower(): each for each in known}
+    near = difflib.get_close_matches(name.lower(), by_case, 1, cutoff)
+    return f"; did you mean {by_case[near[0]]}?" if near else ""

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import attrs
 
+from pecnet.coverage.field import FIELD_KEYS
 from pecnet.deployment.cells import NODE_KEY
-from pecnet.deployment.deployment import FIELD_KEYS
 
 from .numbers import Cell, known_unit
 from .source import Source, shown

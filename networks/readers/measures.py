@@ -7,8 +7,8 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from pecnet.coverage.field import Field
-from pecnet.deployment.deployment import FARTHEST, FIELD_KEYS
+from pecnet.coverage.field import FIELD_KEYS, Field
+from pecnet.deployment.deployment import FARTHEST
 from pecnet.errors import InputError
 from pecnet.kernel.values import parse
 

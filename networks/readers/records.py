@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pecnet.deployment.deployment import FIELD_KEYS
+from pecnet.coverage.field import FIELD_KEYS
 from pecnet.limits import NODES, VALUE_NESTING
 
 from .columns import Column, recognise, recognise_all, settle

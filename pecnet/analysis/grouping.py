@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from pecnet.analysis.quantities import natural_order
 from pecnet.trace import Trace
 
 ORIGIN = ("scenario", "config")
@@ -156,9 +157,3 @@ def _order(group: Group) -> list[Any]:
     origin = [natural_order(scenario), scenario, config != "General", natural_order(config), config]
     values = list(group.variables.values())
     return [origin, list(group.variables), list(map(natural_order, values)), values]
-
-
-def natural_order(text: str) -> list[Any]:
-    """A sort key under which ``n=20`` comes before ``n=100``, whatever the letter case."""
-    parts = re.split(r"((?:^-)?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?)", text.casefold())
-    return [float(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pecnet.coverage.arrays import Floats
+from pecnet.coverage.field import FIELD_KEYS
 from pecnet.trace import Trace
 
 LEVELS = (95, 90, 85, 80, 50)
@@ -15,10 +16,7 @@ EARLY_PERIODS = 14
 ENERGY_TERMS = ("communication", "listening", "computation", "active", "sleep")
 
 # Results that describe the sensor model's setting, and measure nothing.
-SETTING = frozenset(
-    {"protocol", "end", "period", "grid_step", "station_x", "station_y"}
-    | {"field_x", "field_y", "field_width", "field_height"}
-)
+SETTING = frozenset({"protocol", "end", "period", "grid_step", "station_x", "station_y", *FIELD_KEYS})
 _CONTRACT = ("protocol", "nodes", "periods", "lifetime_95", "lifetime_50", "early_coverage", "early_active_ratio")
 
 

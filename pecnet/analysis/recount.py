@@ -10,14 +10,13 @@ import numpy as np
 
 from pecnet.analysis import metrics
 from pecnet.coverage.arrays import Bools, Floats
-from pecnet.coverage.field import Field
+from pecnet.coverage.field import FIELD_KEYS, Field
 from pecnet.coverage.grid import CoverageGrid
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
 
 UNBILLED_SECONDS = 5.0  # Allowed, each period, for the COMMUNICATION status, which draws no steady power.
 BOUND_LEVELS = (95, 50)
-_FIELD = ("field_x", "field_y", "field_width", "field_height")
 _NODE_COLUMNS = ("x", "y", "sensing_range", "initial_energy", "energy_threshold")
 _AWAKE = ("active", "listening", "computation")
 _BLOCK_VALUES = 10_000_000
@@ -40,8 +39,8 @@ def lifetime_bound(trace: Trace, level: float = 95) -> float:
 
 
 def _checked(step: float) -> float:
-    if not 0 < step < math.inf:
-        raise InputError(f"a grid step is a positive number of metres, not {step}")
+    if isinstance(step, str) or not 0 < step < math.inf:
+        raise InputError(f"a grid step is a positive number of metres, not {step!r}")
     return step
 
 
@@ -74,7 +73,7 @@ class Recount:
 
 def _results(trace: Trace) -> dict[str, Any]:
     results = trace.results
-    if not results.keys() >= {*_FIELD, "grid_step", "period"}:
+    if not results.keys() >= {*FIELD_KEYS, "grid_step", "period"}:
         raise InputError(f"{trace}: not the trace of a sensor network")
     return results
 
@@ -82,7 +81,7 @@ def _results(trace: Trace) -> dict[str, Any]:
 def _grid(trace: Trace, step: float | None = None) -> CoverageGrid:
     results = _results(trace)
     x, y, radii = trace.table("nodes", ["x", "y", "sensing_range"]).values()
-    field = Field(*(results[key] for key in _FIELD))
+    field = Field(*(results[key] for key in FIELD_KEYS))
     return CoverageGrid(field, step or results["grid_step"], np.column_stack([x, y]), radii, str(trace))
 
 
@@ -99,7 +98,7 @@ def _bounds(trace: Trace, levels: Sequence[float], known: dict[bytes, dict[float
         cause = "a node was active for more periods than its battery pays for"
         warnings.warn(f"{trace}: no lifetime bound: {cause}", PecnetWarning, stacklevel=3)
         return dict.fromkeys(levels, math.inf)
-    deployment = np.concatenate([[results[key] for key in (*_FIELD, "grid_step")], x, y, radii, budgets])
+    deployment = np.concatenate([[results[key] for key in (*FIELD_KEYS, "grid_step")], x, y, radii, budgets])
     key = hashlib.sha256(deployment.tobytes()).digest()
     if key not in known:
         covers = _grid(trace).matrix

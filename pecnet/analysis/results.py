@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
+from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.recount import Recount
 from pecnet.analysis.tables import LongTable
 from pecnet.analysis.text import summary_text
@@ -130,7 +131,7 @@ class Results:
 
     def export(self, folder: str | os.PathLike[str], tables: Sequence[str] | None = None) -> list[Path]:
         """Write tables, by default all, as CSV files in ``folder``, and return their paths."""
-        return export(self, self._labels(), Path(folder), tables)
+        return export(self, self._labels(), Path(folder), [tables] if isinstance(tables, str) else tables)
 
     def _labels(self) -> rows.Labels:
         return rows.labels(self.traces, self.groups())
@@ -175,7 +176,7 @@ def _files(path: Path, skipped: dict[str, str]) -> list[Path]:
     for folder, folders, names in os.walk(path, onerror=unreadable):
         folders[:] = [name for name in folders if not name.startswith(".")]
         files += [Path(folder, name) for name in names if name.lower().endswith(SUFFIX) and not name.startswith(".")]
-    return sorted(files, key=lambda file: (grouping.natural_order(str(file)), file))
+    return sorted(files, key=lambda file: (natural_order(str(file)), file))
 
 
 def _nothing_read(messages: Sequence[str]) -> InputError:

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from pecnet.cli.options import grid_option
+from pecnet.errors import InputError
 
 
 @click.command("summary")
@@ -21,6 +22,8 @@ def command(paths: tuple[Path, ...], as_json: bool, csv: Path | None, bound: boo
     from pecnet.analysis.rows import group_rows, summarised_groups
     from pecnet.analysis.text import summary_text
 
+    if csv and csv.suffix.lower() != ".csv":
+        raise InputError(f"{csv}: --csv takes the name of a .csv file to write")
     summaries = load(paths).summaries(bound=bound, grid=grid)
     groups = summarised_groups(summaries) if csv or not as_json else []
     if csv:

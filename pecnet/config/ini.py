@@ -1,6 +1,5 @@
 """Reading an ini file into the lines of one configuration, in the order in which they are tried."""
 
-import difflib
 import re
 import warnings
 from collections.abc import Iterator
@@ -9,7 +8,7 @@ from pathlib import Path
 from pecnet import limits
 from pecnet.config.lines import Line, blame, hidden
 from pecnet.config.scenarios import find_scenario
-from pecnet.errors import InputError, PecnetWarning
+from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.kernel.values import QUOTED
 from pecnet.text import read_text
 
@@ -77,9 +76,8 @@ class IniFile:
 
     def _require(self, section: str, where: str) -> None:
         if section not in self.sections:
-            near = difflib.get_close_matches(section, self.sections, 1)
-            hint = f"did you mean {near[0]}?" if near else f"the sections are {', '.join(self.sections)}"
-            raise InputError(f"{where}: there is no section {section}; {hint}")
+            hint = suggestion(section, self.sections) or f"; the sections are {', '.join(self.sections)}"
+            raise InputError(f"{where}: there is no section {section}{hint}")
 
     def _order(self, section: str, children: tuple[str, ...]) -> list[str]:
         """A section and its ancestors, by the C3 rule of Python's classes."""

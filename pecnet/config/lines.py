@@ -1,6 +1,5 @@
 """A ``key = value`` line, from an ini file or from the command line."""
 
-import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import attrs
 
 from pecnet.config.patterns import Pattern, PatternIndex
-from pecnet.errors import InputError
+from pecnet.errors import InputError, suggestion
 
 OPTIONS = ("network", "repeat", "seed", "sim-time-limit", "constraint", "description", "extends")
 _SPELLINGS = {"seed-set": "seed"}
@@ -48,8 +47,8 @@ def _option(key: str) -> str:
         return name
     if not key:
         raise InputError("the key is missing before =")
-    if near := difflib.get_close_matches(name, OPTIONS, 1, 0.7):
-        raise InputError(f"unknown option {key}; did you mean {near[0]}?")
+    if hint := suggestion(name, OPTIONS, 0.7):
+        raise InputError(f"unknown option {key}{hint}")
     raise InputError(f"unknown option {key}; the options are {', '.join(OPTIONS)}. For a parameter, write **.{key}")
 
 

@@ -1,11 +1,10 @@
 """Finding a scenario: an ini file, or the name of a bundled one."""
 
-import difflib
 import os
 from importlib import metadata, resources
 from pathlib import Path
 
-from pecnet.errors import InputError
+from pecnet.errors import InputError, suggestion
 
 
 def bundled_scenarios() -> dict[str, Path]:
@@ -26,6 +25,6 @@ def find_scenario(name: str | os.PathLike[str], folder: Path = Path()) -> Path:
         return bundled[text.removesuffix(".ini")]
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder, not an ini file")
-    near = difflib.get_close_matches(text, [*bundled, *(file.name for file in folder.glob("*.ini"))], 1)
-    hint = f"did you mean {near[0]}?" if near else f"the bundled scenarios are {', '.join(bundled)}"
-    raise InputError(f"{path}: no such file or bundled scenario; {hint}")
+    known = [*bundled, *(file.name for file in folder.glob("*.ini"))]
+    hint = suggestion(text, known) or f"; the bundled scenarios are {', '.join(bundled)}"
+    raise InputError(f"{path}: no such file or bundled scenario{hint}")

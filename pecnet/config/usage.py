@@ -8,6 +8,11 @@ from pecnet.config.lines import Line
 from pecnet.config.lookup import Lookup
 from pecnet.config.patterns import Pattern
 
+_OF_TOPOLOGIES = {
+    "file": "; to read a file, also set *.topology.typename = File, or use --topology",
+    "count": "; this topology decides the number of nodes itself",
+}
+
 
 @attrs.define
 class Usage:
@@ -41,6 +46,8 @@ class Usage:
                 return f"; did you mean {difflib.get_close_matches(line.key, spellings, 1, 0)[0]}?"
         if below := [key for key in keys if line.pattern.covers(Pattern.parse(key.removesuffix(".typename")))]:
             return f"; did you mean {line.key}.{_name(below[0])}?"
+        if owner.endswith("topology") and (hint := _OF_TOPOLOGIES.get(name)):
+            return hint
         names = sorted({_name(key) for key in beside})
         return (
             f"; {owner} has {', '.join(names)}" if 0 < len(names) <= 30 else "; `pecnet modules` lists the parameters"

@@ -4,6 +4,9 @@ import math
 
 import attrs
 
+#: What a field's four numbers are called in files, graphs and traces.
+FIELD_KEYS = ("field_x", "field_y", "field_width", "field_height")
+
 
 @attrs.frozen
 class Field:

@@ -33,7 +33,6 @@ PLAIN_NAMES = {
     SENSING_RANGE: ("sensing_range", "m"),
     COMMUNICATION_RANGE: ("communication_range", "m"),
 }
-FIELD_KEYS = ("field_x", "field_y", "field_width", "field_height")
 FARTHEST = 1e12  # m; past it a float no longer tells millimetres apart
 
 

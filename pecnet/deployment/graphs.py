@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +12,8 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from pecnet.coverage.field import Field
-from pecnet.deployment.deployment import ENERGY, FIELD_KEYS, PLAIN_NAMES, Deployment, bounding_field, plain_value
+from pecnet.coverage.field import FIELD_KEYS, Field
+from pecnet.deployment.deployment import ENERGY, PLAIN_NAMES, Deployment, bounding_field, plain_value
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel.values import parse
 from pecnet.limits import NODES
@@ -54,6 +55,7 @@ def from_graph(graph: nx.Graph[Any]) -> Deployment:
         warnings.warn("the graph's one-way edges become two-way links", PecnetWarning, stacklevel=3)
     positions = np.array([place[:2] for place in places])
     values: dict[str, list[object]] = {}
+    unread: dict[object, None] = {}
     for node, data in graph.nodes(data=True):
         for name, value in data.items():
             dotted = str(name).replace("__", ".")  # as GML spells it
@@ -64,6 +66,12 @@ def from_graph(graph: nx.Graph[Any]) -> Deployment:
                     values[key][index[node]] = _value(value)
                 except InputError as error:
                     raise InputError(f"{name} of the graph's node {node!r}: {error}") from None
+            elif isinstance(value, numbers.Real) and name not in ("x", "y", "z"):
+                unread[name] = None
+    if unread:
+        known = ", ".join(name for name, _ in PLAIN_NAMES.values())
+        cause = f"the graph's node attributes {', '.join(map(str, unread))} are not used"
+        warnings.warn(f"{cause}; those read are {known} and node.KEY", PecnetWarning, stacklevel=3)
     links = [(index[a], index[b]) for a, b in graph.edges()]
     keep = graph.graph.get("keep_edges", bool(links))
     return Deployment(

@@ -16,8 +16,9 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from pecnet.coverage.field import FIELD_KEYS
 from pecnet.deployment.cells import NODE_KEY, NOT_TEXT, mark_text
-from pecnet.deployment.deployment import FIELD_KEYS, PLAIN_NAMES, Deployment, plain_value
+from pecnet.deployment.deployment import PLAIN_NAMES, Deployment, plain_value
 from pecnet.errors import InputError
 from pecnet.kernel.units import Quantity
 from pecnet.kernel.values import Expression, parse

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pecnet import limits
-from pecnet.errors import InputError
+from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.kernel.attributes import reserve_attributes
 from pecnet.kernel.declarations import SlotDeclaration
 from pecnet.kernel.module import Compound, Module, Submodules
 from pecnet.kernel.parameters import REQUIRED, Parameter, show
-from pecnet.kernel.registry import find_type, suggestion
+from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
 from pecnet.kernel.values import Expression
@@ -35,6 +36,7 @@ class Builder:
         self._constants: dict[tuple[Parameter, int], object] = {}  # by the id of the setting, which its module keeps
         self._checked: set[type] = set()
         self._depth = 0
+        self._had_effect: dict[str, bool] = {}  # for each line that matched, by where it stands
 
     def type_of(self, setting: Setting) -> type[Module]:
         name = setting.value
@@ -89,6 +91,9 @@ class Builder:
                     gate._resolve()
         for module in self._simulation.modules:
             module.setup()
+        for where in (where for where, had_effect in self._had_effect.items() if not had_effect):
+            cause = "this line has no effect: each module that it matches has its own value, from a topology's file say"
+            warnings.warn(f"{where}: {cause}; --set would override them", PecnetWarning, stacklevel=1)
 
     def _fill(
         self, parent: Compound, name: str, slot: SlotDeclaration, inherited: Values, index: int, own: Values
@@ -114,9 +119,10 @@ class Builder:
 
     def _setting(self, path: str, name: str, values: Values) -> Setting | None:
         setting = self._find(path, name)
-        if name in values and not (setting and setting.overriding):
-            return Setting(values[name], where="")
-        return setting
+        overruled = name in values and not (setting and setting.overriding)
+        if setting and setting.where and not self._had_effect.get(setting.where):
+            self._had_effect[setting.where] = not overruled
+        return Setting(values[name], where="") if overruled else setting
 
     def _value(self, module: Module, name: str, parameter: Parameter, setting: Setting | None) -> object:
         if setting is not None:

@@ -1,18 +1,17 @@
 """Module types by name: an entry point, ``package.module:Class`` or ``file.py:Class``."""
 
 import contextlib
-import difflib
 import functools
 import hashlib
 import importlib
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from pecnet.errors import InputError
+from pecnet.errors import InputError, suggestion
 from pecnet.kernel.module import Module
 
 GROUP = "pecnet.modules"
@@ -21,13 +20,6 @@ GROUP = "pecnet.modules"
 @functools.cache
 def installed() -> dict[str, metadata.EntryPoint]:
     return {point.name: point for point in metadata.entry_points(group=GROUP)}
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """``; did you mean X?``, or nothing."""
-    by_case = {each.lower(): each for each in known}
-    near = difflib.get_close_matches(name.lower(), by_case, 1)
-    return f"; did you mean {by_case[near[0]]}?" if near else ""
 
 
 def find_type(name: str, locate: Callable[[Path], Path] = Path) -> type[Module]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import operator
 import re
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import attrs
 
 from pecnet import limits
-from pecnet.errors import InputError
+from pecnet.errors import InputError, suggestion
 from pecnet.kernel import units
 from pecnet.kernel.draws import DRAWS
 from pecnet.kernel.units import Quantity
@@ -189,9 +188,8 @@ def _binary(sign: str, left: _Term, right: _Term) -> _Term:
 
 def _draw(name: str, arguments: Sequence[_Term]) -> _Term:
     if name not in DRAWS:
-        near = difflib.get_close_matches(name.lower(), DRAWS, 1)
-        hint = f"did you mean {near[0]}?" if near else f"the draws are {', '.join(DRAWS)}"
-        raise InputError(f"unknown function {name}; {hint}")
+        hint = suggestion(name, DRAWS) or f"; the draws are {', '.join(DRAWS)}"
+        raise InputError(f"unknown function {name}{hint}")
     draw = DRAWS[name]
     if not draw.takes(len(arguments)) or any(argument.kind != "a number" for argument in arguments):
         raise InputError(f"write {draw.usage}, with numbers")

@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 from pecnet.coverage.program import CoveringProgram
-from pecnet.errors import InputError, RunError
+from pecnet.errors import InputError
+from pecnet.output import replacing
 from pecnet.solvers.scip import default_model, load_printed
 
 
@@ -17,14 +18,8 @@ def write_program(program: CoveringProgram, path: str | os.PathLike[str]) -> Non
         raise InputError(f"{path}: a program is written as .lp or .mps")
     model = default_model()
     load_printed(model, program)
-    try:
-        # SCIP tells of a bad path on the terminal and not in its exception, so it gets a path known to be good.
-        with tempfile.TemporaryDirectory() as folder:
-            draft = os.path.join(folder, f"program{path.suffix.lower()}")
-            model.writeProblem(draft, verbose=False)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(draft, path)
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{path.parent}: a file, where a folder is needed") from None
-    except OSError as error:
-        raise RunError(f"{path}: cannot write the program: {(error.strerror or str(error)).lower()}") from None
+    # SCIP tells of a bad path on the terminal and not in its exception, so it gets a path known to be good.
+    with replacing(path, "program") as draft, tempfile.TemporaryDirectory() as folder:
+        written = os.path.join(folder, f"program{path.suffix.lower()}")
+        model.writeProblem(written, verbose=False)
+        shutil.copyfile(written, draft)

@@ -60,6 +60,9 @@ class Request:
             network = overrides.get("network") or "run"
             return cls(str(getattr(network, "__name__", network)).rpartition(":")[2], config, given)
         file = IniFile(find_scenario(scenario))
+        if not overrides.get("config") and not file.sections[GENERAL] and len(file.sections) > 1:
+            others = ", ".join(name for name in file.sections if name != GENERAL)
+            raise InputError(f"{file.path}: [General] is empty; choose a section with -c: {others}")
         return cls(file.path.stem, file.section(config), [*given, *file.lines(config)])
 
 

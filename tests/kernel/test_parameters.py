@@ -84,7 +84,8 @@ def test_a_bad_value_names_its_line_and_key(name, text, cause):
 
 
 def test_given_values_beat_a_file_and_lose_to_the_command_line():
-    assert Simulation(Part, OneLine("power", "1W"), values={"power": 2}).network.power == 2
+    with pytest.warns(UserWarning, match="line 7: this line has no effect"):
+        assert Simulation(Part, OneLine("power", "1W"), values={"power": 2}).network.power == 2
     assert Simulation(Part, OneLine("power", "1W", overriding=True), values={"power": 2}).network.power == 1
 
 

@@ -1,7 +1,5 @@
 """The runs that a figure shows, and their division into panels and series."""
 
-import math
-import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,17 +10,16 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from pecnet.analysis import style
-from pecnet.analysis.grouping import Group, natural_order
+from pecnet.analysis.grouping import Group
 from pecnet.analysis.metrics import is_sensor_run
+from pecnet.analysis.quantities import QUANTITY, natural_order, numbers
 from pecnet.analysis.results import Results
 from pecnet.errors import InputError, PecnetWarning
-from pecnet.kernel.units import parse_unit
 from pecnet.trace import Trace
 
 T = TypeVar("T")
 
 _OF_A_RUN = ("repetition", "seed")
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s]*)")
 _MOST_SERIES = 40
 _MOST_PANELS = 24
 
@@ -210,25 +207,8 @@ def listed(names: Iterable[Any]) -> str:
     return ", ".join(map(str, names[:40])) + ", ..." * (len(names) > 40) or "none"
 
 
-def numbers(texts: Sequence[str]) -> tuple[dict[str, float], str] | None:
-    """Each text's number, and their common unit, if all are distinct quantities of one kind."""
-    matches = [_QUANTITY.fullmatch(text) for text in texts]
-    pairs = [(float(match[1]), match[2]) for match in matches if match]
-    if len(pairs) < len(texts) or not pairs:
-        return None
-    if len({unit for _, unit in pairs}) > 1:
-        try:
-            pairs = [(value * parse_unit(unit)[0], parse_unit(unit)[1]) for value, unit in pairs]
-        except ValueError:
-            return None
-    values, units = zip(*pairs, strict=True)
-    if len(set(units)) > 1 or len(set(values)) < len(values) or not all(map(math.isfinite, values)):
-        return None
-    return dict(zip(texts, values, strict=True)), units[0]
-
-
 def _same(one: str, other: str) -> bool:
-    a, b = _QUANTITY.fullmatch(one), _QUANTITY.fullmatch(other)
+    a, b = QUANTITY.fullmatch(one), QUANTITY.fullmatch(other)
     if a and b and not (a[1].isdecimal() and b[1].isdecimal()):  # Seeds are too long for a float.
         return (float(a[1]), a[2]) == (float(b[1]), b[2])
     return one == other

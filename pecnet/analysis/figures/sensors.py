@@ -1,7 +1,7 @@
 """Finding the node, period and field that a figure of one run is about."""
 
 from pecnet.analysis.figures.selection import listed
-from pecnet.coverage.field import Field
+from pecnet.coverage.field import FIELD_KEYS, Field
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 
@@ -9,7 +9,7 @@ from pecnet.trace import Trace
 def field_of(trace: Trace) -> Field:
     results = trace.results
     try:
-        return Field(*(results[f"field_{name}"] for name in ("x", "y", "width", "height")))
+        return Field(*(results[key] for key in FIELD_KEYS))
     except KeyError:
         raise InputError(f"{trace}: the trace does not say where the field is") from None
 

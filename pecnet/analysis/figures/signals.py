@@ -14,7 +14,7 @@ from pecnet.analysis import style
 from pecnet.analysis.figures import curves, page
 from pecnet.analysis.figures.selection import Selection, listed
 from pecnet.analysis.figures.sensors import node_index
-from pecnet.analysis.grouping import natural_order
+from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.statistics import mean_interval
 from pecnet.analysis.text import printable
 from pecnet.coverage.arrays import Floats

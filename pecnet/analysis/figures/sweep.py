@@ -13,8 +13,9 @@ from matplotlib.lines import Line2D
 from pecnet.analysis import style
 from pecnet.analysis.figures import curves, page
 from pecnet.analysis.figures.lifetimes import CUT_SHORT, mark_cut_short
-from pecnet.analysis.figures.selection import Selection, Series, Split, listed, numbers
+from pecnet.analysis.figures.selection import Selection, Series, Split, listed
 from pecnet.analysis.metrics import EARLY_PERIODS, is_sensor_run, summarise
+from pecnet.analysis.quantities import numbers
 from pecnet.analysis.recount import BOUND_LEVELS, Recount
 from pecnet.analysis.statistics import mean_interval, measures
 from pecnet.analysis.text import printable

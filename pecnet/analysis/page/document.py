@@ -11,12 +11,13 @@ import jinja2
 from markupsafe import Markup
 
 from pecnet.analysis import style
-from pecnet.analysis.grouping import ORIGIN, natural_order
+from pecnet.analysis.grouping import ORIGIN
 from pecnet.analysis.metrics import finite, summarise
 from pecnet.analysis.page.curves import CURVES, curves, read_curves
 from pecnet.analysis.page.families import Family, families
 from pecnet.analysis.page.parameters import parameters
 from pecnet.analysis.page.replays import replays
+from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.results import Results, Source, load
 from pecnet.analysis.rows import summarised_groups
 from pecnet.analysis.style import COVERED, HOLE

@@ -1,19 +1,18 @@
 """Groups from one sweep, side by side: the rows of their table, and the variables along which they can be drawn."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from pecnet.analysis.grouping import ORIGIN, natural_order
+from pecnet.analysis.grouping import ORIGIN
+from pecnet.analysis.quantities import QUANTITY, natural_order, numbers
 from pecnet.analysis.statistics import estimates, measures
 from pecnet.analysis.text import Summarised
 
 _NONE = (math.nan, math.nan)
-_QUANTITY = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?) ?([A-Za-z%]*)")
 
 
 @attrs.frozen
@@ -63,11 +62,10 @@ class Family:
 
     @property
     def along(self) -> dict[str, Any] | None:
-        """Of the axes that are numbers in one unit, that with the most values."""
+        """Of the axes that are quantities of one kind, that with the most values."""
         for name, values in sorted(self.axes.items(), key=lambda axis: -len(axis[1])):
-            found = [match for value in values if (match := _QUANTITY.fullmatch(value))]
-            if len(found) == len(values) and len({match[2] for match in found}) == 1:
-                return {"name": name, "unit": found[0][2], "numbers": {match[0]: float(match[1]) for match in found}}
+            if scale := numbers(values):
+                return {"name": name, "unit": scale[1], "numbers": scale[0]}
         return None
 
 
@@ -123,7 +121,7 @@ def _axes(variables: Sequence[dict[str, str]]) -> dict[str, list[str]]:
     columns = {name: [found[name] for found in variables] for name in variables[0]}
     axes: dict[str, list[str]] = {}
     # Lines are drawn for the first axis until the reader chooses, and words suit that better than numbers.
-    for name in sorted(columns, key=lambda name: (all(map(_QUANTITY.fullmatch, columns[name])), name in ORIGIN)):
+    for name in sorted(columns, key=lambda name: (all(map(QUANTITY.fullmatch, columns[name])), name in ORIGIN)):
         values = dict.fromkeys(columns[name])
         in_step = (
             len(set(zip(columns[name], columns[axis], strict=True))) == len(axes[axis]) == len(values) for axis in axes

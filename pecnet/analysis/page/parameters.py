@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from pecnet.analysis.grouping import Group, conditions, natural_order
+from pecnet.analysis.grouping import Group, conditions
+from pecnet.analysis.quantities import natural_order
 
 _MOST_NAMED = 6
 

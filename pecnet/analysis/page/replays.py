@@ -15,13 +15,13 @@ import numpy as np
 from pecnet.analysis.metrics import finite
 from pecnet.analysis.text import Summarised, printable
 from pecnet.coverage.arrays import Floats
+from pecnet.coverage.field import FIELD_KEYS
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
 
 BUDGET = 4_000_000  # Characters of packed runs, after which no further run is added.
 MOST_STATES = 3_000_000  # Periods times nodes in one replay.
 
-_FIELD = ("field_x", "field_y", "field_width", "field_height")
 _RATIOS = ("coverage", "active_ratio", "live_ratio")
 # A node's state is one character: this one, plus its status, plus these flags. field.js reads it.
 _FIRST, _LEADER, _SENSING = ord("0"), 8, 16
@@ -66,9 +66,9 @@ def replays(groups: Sequence[Summarised]) -> tuple[list[Replay], list[str]]:
 
 def _pack(trace: Trace) -> str:
     results = trace.results
-    if not results.keys() >= set(_FIELD):
+    if not results.keys() >= set(FIELD_KEYS):
         raise InputError(f"{trace}: the trace does not record its field")
-    field = [results[key] for key in _FIELD]
+    field = [results[key] for key in FIELD_KEYS]
     station = [results.get("station_x"), results.get("station_y")]
     nodes = trace.table("nodes", ["name", "subregion", "x", "y", "sensing_range", "initial_energy"])
     cells = trace.table("subregions", ["x", "y", "width", "height"]) if "subregions" in trace.tables else {}
