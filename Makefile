@@ -72,11 +72,12 @@ failures: $(READY)
 	$(PECNET) plot $(TRACES)/strike --kind coverage -o results/failures/strike.png
 
 solvers: $(READY)
-	$(PECNET) run solvers -o $(TRACES)/solvers
+	$(PECNET) run solvers -j 1 -o $(TRACES)/solvers
 	$(PECNET) summary $(TRACES)/solvers --csv results/solvers/lifetime.csv >/dev/null
 	$(PECNET) plot $(TRACES)/solvers --metric lifetime_50 --metric energy_per_period_50 --x solver \
 		-o results/solvers/lifetime.png
-	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 14 -o results/solvers/latency.png
+	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 1 --repeat 3 --sample 30 \
+		-o results/solvers/latency.png >results/solvers/latency.txt
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv
