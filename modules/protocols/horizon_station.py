@@ -121,7 +121,8 @@ class HorizonPlanner(Controller):
 
     def _review(self) -> None:
         for address, member in list(self._members.items()):
-            if self._period in (member.told or ()) and address not in self._heard:
+            owes_answer = member.told is not None and (self._period in member.told or not member.confirmed)
+            if owes_answer and address not in self._heard:
                 self.log("note", "gives up a silent node", address)
                 del self._members[address]
                 self._outdated = True

@@ -204,3 +204,12 @@ def test_a_roll_call_too_short_for_its_traffic_is_named_and_the_remedy_works(sma
     with pytest.warns(pecnet.PecnetWarning, match="roll call is too short"):
         small("Horizon", **slow)
     assert small("Horizon", **slow, exchange_time="60s")["periods/active_ratio"][:].max() < 35
+
+
+def test_sleepers_that_crashed_are_found_by_their_unanswered_schedules(small):
+    strike = {"*.node[0..19].failures.crash_at": "[90min]", "*.monitor.stop_coverage": 0}
+    trace = small("Horizon", periods=6, samples=60, patience=10, **strike)
+    sensors = dict(zip(trace["solves/period"][:].tolist(), trace["solves/sensors"][:].tolist(), strict=True))
+    # Those whose schedule the first mending left as it was are still found only at their next duty.
+    assert sensors[2] >= 45
+    assert 30 <= sensors[3] <= 35
