@@ -48,7 +48,10 @@ class IniFile:
         return lines
 
     def _read(self, path: Path, section: str, including: tuple[Path, ...]) -> None:
-        for number, text in _statements(read_text(path)):
+        statements = list(_statements(read_text(path)))
+        if not statements and not including:
+            raise InputError(f"{path}, line 1: the file is empty, or all comments; for the defaults, write [General]")
+        for number, text in statements:
             where = f"{path}, line {number}"
             if text.startswith("["):
                 if not (heading := _HEADING.fullmatch(text)):

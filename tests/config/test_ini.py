@@ -84,6 +84,13 @@ def test_includes_and_their_paths_start_from_the_including_file(ini, tmp_path):
     assert app("a.ini", settings={"**.file": "here.csv"}).file == tmp_path / "here.csv"
 
 
+@pytest.mark.parametrize("text", ["", " \n", "# **.rate = 3\n"])
+def test_an_empty_file_is_no_scenario_but_may_be_included(ini, text):
+    with pytest.raises(InputError, match=r"^empty\.ini, line 1: the file is empty"):
+        pecnet.build(ini(text, "empty.ini"))
+    assert app(ini("include empty.ini\n**.rate = 7")).rate == 7
+
+
 def test_a_bundled_scenario_can_be_included(ini):
     assert len(pecnet.build(ini("*.topology.count = 7\ninclude peco", "mine.ini")).network.node) == 7
 
