@@ -12,8 +12,8 @@ from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment, radio_links
 from pecnet.errors import PecnetWarning, RunError
 
+from .energy.power import Status
 from .place import Event
-from .power import Status
 from .records import PeriodRow
 
 _FIELD = Field(0.0, 0.0, 25.0, 12.5)

@@ -2,8 +2,8 @@
 
 from pecnet.kernel import Module, param, uses
 
+from .energy.power import PowerManager
 from .place import Place
-from .power import PowerManager
 from .protocols.base import CoverageProtocol
 
 # At a period's boundary: after the monitor has closed the old period, before the protocols open the new one.

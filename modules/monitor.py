@@ -15,9 +15,9 @@ from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
 from pecnet.kernel import Module, param, signal, uses
 
-from .battery import Term
-from .channel import Channel
+from .energy.battery import Term
 from .node import SensorNode
+from .radio.channel import Channel
 from .records import EnergyTerms, LinkRow, NodeRow, PacketRow, PeriodRow, SubregionRow
 
 _PRIORITY = -3  # a period is closed before anything else happens at that instant

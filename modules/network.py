@@ -14,10 +14,10 @@ from pecnet.deployment import Topology, radio_links
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Compound, param, slot, slots
 
-from .channel import Channel
 from .monitor import CoverageMonitor
 from .node import SensorNode
 from .place import Place
+from .radio.channel import Channel
 from .station import BaseStation, StationProtocol
 
 

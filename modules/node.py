@@ -3,16 +3,16 @@
 from pecnet.kernel import Compound, gate, slot
 from pecnet.solvers import Solver
 
-from .battery import EnergyStore
+from .energy.battery import EnergyStore
+from .energy.power import PowerManager
 from .failures import Failures
-from .frames import Frame
 from .mcu import Mcu
 from .place import Place
-from .power import PowerManager
 from .protocols.base import CoverageProtocol
-from .radio import Transceiver
-from .routing import Routing
-from .sensor import SensingUnit
+from .radio.frames import Frame
+from .radio.transceiver import Transceiver
+from .routing.groups import Routing
+from .sensing.unit import SensingUnit
 
 
 class SensorNode(Compound):

@@ -7,13 +7,13 @@ from typing import ClassVar
 
 from pecnet.kernel import Compound, Packet, gate, slot, uses
 
-from .battery import EnergyStore, Term
-from .frames import Frame, Send
+from .energy.battery import EnergyStore, Term
 from .mcu import Mcu
 from .place import NodePart, Place
 from .protocols.base import CoverageProtocol
-from .radio import Transceiver
-from .routing import Routing
+from .radio.frames import Frame, Send
+from .radio.transceiver import Transceiver
+from .routing.groups import Routing
 
 
 class Controller(NodePart):

@@ -14,9 +14,9 @@ from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSI
 from pecnet.deployment.links import count_groups
 from pecnet.errors import InputError
 from pecnet.kernel import Module, param
-from pecnet.kernel.values import Expression, parse
+from pecnet.values.expressions import Expression, parse
 
-from .nodes import FutureNodes
+from .future import FutureNodes
 
 
 class Layout(Topology):

@@ -11,10 +11,10 @@ from pecnet.deployment import Deployment
 from pecnet.errors import InputError
 from pecnet.kernel import Simulation, param
 
-from . import readers
+from . import formats
+from .formats.assemble import fit_field
+from .formats.source import Source
 from .layout import Layout
-from .readers.nodes import fit_field
-from .readers.source import Source
 
 
 class Given(Layout):
@@ -39,7 +39,7 @@ class File(Given):
         if self._read is None:
             options = {name: getattr(self, name) for name in attrs.fields_dict(Source) if name not in ("path", "key")}
             key = f"*.{self.path.partition('.')[2]}" if self.parent else None
-            self._read = readers.read(Source(self.file, **options, key=key))
+            self._read = formats.read(Source(self.file, **options, key=key))
         return self._read
 
 

@@ -11,8 +11,7 @@ from pecnet.errors import InputError, PecnetError, PecnetWarning, RunError
 
 if TYPE_CHECKING:
     from pecnet.analysis import Results, load
-    from pecnet.analysis.figures import plot
-    from pecnet.analysis.page import report
+    from pecnet.figures import plot
     from pecnet.kernel import (
         Compound,
         Gate,
@@ -34,6 +33,7 @@ if TYPE_CHECKING:
         slots,
         uses,
     )
+    from pecnet.reporting import report
     from pecnet.study import build, run, runs
     from pecnet.trace import Trace
 
@@ -78,8 +78,8 @@ _OUTSIDE_THE_KERNEL = {
     "Trace": "trace",
     "build": "study",
     "load": "analysis",
-    "plot": "analysis.figures",
-    "report": "analysis.page",
+    "plot": "figures",
+    "report": "reporting",
     "run": "study",
     "runs": "study",
 }

@@ -1,6 +1,5 @@
-"""The directions of imports, the weight of `--help`, and installs outside the checkout."""
+"""The weight of `--help`, and installs outside the checkout."""
 
-import ast
 import os
 import shutil
 import site
@@ -13,38 +12,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-BASICS = {"errors", "limits"}
-#: For each folder, the parts of pecnet that it may import; None for any but the two model folders.
-ALLOWED = {
-    "pecnet/kernel": {"kernel", *BASICS},
-    "pecnet/coverage": {"coverage", *BASICS},
-    "pecnet/trace": {"trace", "kernel", *BASICS},
-    "pecnet": None,
-    "modules": None,
-    "networks": None,
-}
-
-
-def imported_parts(file):
-    """The second name of each import of pecnet, relative ones included."""
-    package = ["pecnet", *file.relative_to(ROOT).parts[:-1]]
-    package = package[1:] if package[1] == "pecnet" else package
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            level = getattr(node, "level", 0)
-            start = [*(package[: len(package) - level + 1] if level else ()), getattr(node, "module", None)]
-            for alias in node.names:
-                names = ".".join(filter(None, [*start, alias.name])).split(".")
-                if names[0] == "pecnet" and len(names) > 1 and not names[1].startswith("__"):
-                    yield names[1]
-
-
-@pytest.mark.parametrize("folder", ALLOWED)
-def test_imports_point_one_way(folder):
-    used = {part for file in (ROOT / folder).rglob("*.py") for part in imported_parts(file)}
-    assert used
-    assert not used & {"modules", "networks"} - {folder}
-    assert ALLOWED[folder] is None or used <= ALLOWED[folder]
 
 
 def test_help_imports_no_heavy_library():

@@ -7,12 +7,12 @@ import attrs
 
 from pecnet.kernel import Packet, Timer, gate, param, signal, uses
 
-from ..battery import EnergyStore
-from ..frames import Send
+from ..energy.battery import EnergyStore
+from ..energy.power import PowerManager, Status
 from ..place import NodePart
-from ..power import PowerManager, Status
-from ..routing import Routing
-from ..sensor import SensingUnit
+from ..radio.frames import Send
+from ..routing.groups import Routing
+from ..sensing.unit import SensingUnit
 
 _RANGE_BITS = 16
 

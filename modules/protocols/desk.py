@@ -8,8 +8,8 @@ import numpy as np
 from pecnet.coverage.perimeter import coverage_intervals
 from pecnet.kernel import Packet, Timer, on, param
 
+from ..energy.power import Status
 from ..place import Place
-from ..power import Status
 from .base import CoverageProtocol, Info
 
 

@@ -5,7 +5,7 @@ import math
 from pecnet.coverage.field import Tiling
 from pecnet.kernel import on
 
-from ..power import Status
+from ..energy.power import Status
 from .base import CoverageProtocol, Info
 
 

@@ -14,7 +14,7 @@ from pecnet.coverage.program import CoveringProgram
 from pecnet.errors import PecnetWarning
 from pecnet.kernel import Packet, Timer, on, param
 
-from ..power import Status
+from ..energy.power import Status
 from .base import Info
 from .solving import SolvingProtocol
 

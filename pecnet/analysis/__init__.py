@@ -1,4 +1,4 @@
-"""Reading results: metrics, groups of repeated runs, tidy tables, comparison and export. See docs/analysis.md."""
+"""Reading results: metrics, groups of runs, tidy tables, comparison and export. See docs/guides/analysis.md."""
 
 from pecnet.analysis.comparison import Comparison, compare
 from pecnet.analysis.grouping import Group

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from pecnet.analysis.grouping import conditions
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import load
+from pecnet.analysis.summary import printable
 from pecnet.analysis.tables import STATUSES
-from pecnet.analysis.text import printable
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 

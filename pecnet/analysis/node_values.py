@@ -6,9 +6,9 @@ import numpy as np
 
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
-from pecnet.kernel.units import Quantity
-from pecnet.kernel.values import parse
 from pecnet.trace import Trace
+from pecnet.values.expressions import parse
+from pecnet.values.units import Quantity
 
 
 def node_values(trace: Trace, name: str) -> Floats:

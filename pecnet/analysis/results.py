@@ -13,8 +13,8 @@ from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.recount import Recount
+from pecnet.analysis.summary import summary_text
 from pecnet.analysis.tables import LongTable
-from pecnet.analysis.text import summary_text
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
 from pecnet.trace.format import SUFFIX

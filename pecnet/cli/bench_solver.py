@@ -48,8 +48,8 @@ def command(
 
     The scenario's options and -j are for its runs. The replay uses one process.
     """
-    from pecnet.analysis import style
-    from pecnet.analysis.latency import back_ends, bench_solver
+    from pecnet.figures import style
+    from pecnet.latency.bench import back_ends, bench_solver
 
     if formats and write is None:
         raise InputError("--format needs --write DIR")

@@ -21,8 +21,8 @@ def _split(context: click.Context, option: click.Parameter, texts: Iterable[str]
 def _metres(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
     if text is None:
         return None
-    from pecnet.kernel.units import Quantity
-    from pecnet.kernel.values import parse
+    from pecnet.values.expressions import parse
+    from pecnet.values.units import Quantity
 
     try:
         step = parse(text)

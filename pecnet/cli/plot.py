@@ -40,8 +40,7 @@ def _conditions(context: click.Context, option: click.Parameter, texts: Iterable
 @grid_option
 def command(paths: tuple[Path, ...], output: str, kind: str | None, **options: Any) -> None:
     """Draw traces, or folders of them: means and 95 % confidence intervals over repetitions, or one run."""
-    from pecnet.analysis import style
-    from pecnet.analysis.figures import gallery, plot
+    from pecnet.figures import gallery, plot, style
 
     if not output:
         raise InputError("-o needs the name of a file or folder")

@@ -10,6 +10,6 @@ import click
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="FILE", help="Where to write.")
 def command(paths: tuple[Path, ...], output: Path) -> None:
     """Write one HTML page on traces, or folders of them: comparison, curves, parameters and a replay of the field."""
-    from pecnet.analysis.page import report
+    from pecnet.reporting import report
 
     click.echo(click.format_filename(report(paths, output)))

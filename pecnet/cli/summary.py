@@ -20,7 +20,7 @@ def command(paths: tuple[Path, ...], as_json: bool, csv: Path | None, bound: boo
     from pecnet.analysis import load
     from pecnet.analysis.export import write_rows
     from pecnet.analysis.rows import group_rows, summarised_groups
-    from pecnet.analysis.text import summary_text
+    from pecnet.analysis.summary import summary_text
 
     if csv and csv.suffix.lower() != ".csv":
         raise InputError(f"{csv}: --csv takes the name of a .csv file to write")

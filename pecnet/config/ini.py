@@ -9,8 +9,8 @@ from pecnet import limits
 from pecnet.config.lines import Line, blame, hidden
 from pecnet.config.scenarios import find_scenario
 from pecnet.errors import InputError, PecnetWarning, suggestion
-from pecnet.kernel.values import QUOTED
 from pecnet.text import read_text
+from pecnet.values.expressions import QUOTED
 
 GENERAL = "General"
 _CODE = re.compile(rf"(?:(?<!\w)(?:{QUOTED})|[^#])*")

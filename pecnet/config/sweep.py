@@ -11,8 +11,8 @@ from pecnet.config.lines import Line, blame, hidden
 from pecnet.config.variables import BRACES, Values, Variable, label, references, substitute, with_braces
 from pecnet.errors import InputError
 from pecnet.kernel.settings import Setting
-from pecnet.kernel.units import Quantity
-from pecnet.kernel.values import Expression, Value, parse
+from pecnet.values.expressions import Expression, Value, parse
+from pecnet.values.units import Quantity
 
 REPETITION = "repetition"
 

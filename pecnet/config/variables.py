@@ -8,7 +8,7 @@ import attrs
 
 from pecnet import limits
 from pecnet.errors import InputError
-from pecnet.kernel.values import NUMBER, QUOTED, is_bare, parse
+from pecnet.values.expressions import NUMBER, QUOTED, is_bare, parse
 
 _NAME = r"[^\W\d]\w*"
 BRACES = re.compile(rf"\$\{{((?:{QUOTED}|\$\{{\w+\}}|[^{{}}])*+)\}}")

@@ -1,4 +1,4 @@
-"""Upper bounds on the lifetime of a deployment, whatever the protocol. docs/analysis.md gives the proofs.
+"""Upper bounds on the lifetime of a deployment, whatever the protocol. docs/guides/analysis.md gives the proofs.
 
 ``covers`` is a matrix of sensors by grid points, dense or sparse; ``budgets`` holds the number of periods for which
 each sensor can be active; ``level`` is the percentage of the points that every period must cover.

@@ -1,4 +1,4 @@
-"""Schedules for a network's whole life, by local search. docs/horizon.md explains the method."""
+"""Schedules for a network's whole life, by local search. docs/models/horizon.md explains the method."""
 
 import bisect
 import math

@@ -97,7 +97,7 @@ class CoveringProgram:
         return self if self.periods == 1 else attrs.evolve(self, periods=1)
 
     def to_bytes(self) -> bytes:
-        """A compact form that ``from_bytes`` reads back exactly; docs/solvers.md gives the layout."""
+        """A compact form that ``from_bytes`` reads back exactly; docs/guides/solvers.md gives the layout."""
         vectors = [v[:1] if (v == v[:1]).all() else v for v in (self.under, self.over, self.price)]
         header = _HEADER.pack(_MAGIC, self.rows, self.sensors, self.level, self.periods, *map(len, vectors))
         numbers = np.concatenate(vectors).astype("<f8").tobytes() + self.budget.astype("<u4").tobytes()

@@ -17,9 +17,9 @@ from numpy.typing import ArrayLike, NDArray
 from pecnet.coverage.field import Field
 from pecnet.deployment.links import sorted_links
 from pecnet.errors import InputError
-from pecnet.kernel.units import Quantity
-from pecnet.kernel.values import Expression
 from pecnet.limits import LINKS, NODES
+from pecnet.values.expressions import Expression
+from pecnet.values.units import Quantity
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -15,8 +15,8 @@ import numpy as np
 from pecnet.coverage.field import FIELD_KEYS, Field
 from pecnet.deployment.deployment import ENERGY, PLAIN_NAMES, Deployment, bounding_field, plain_value
 from pecnet.errors import InputError, PecnetWarning
-from pecnet.kernel.values import parse
 from pecnet.limits import NODES
+from pecnet.values.expressions import parse
 
 _KEYS = {"energy": ENERGY} | {name: key for key, (name, _) in PLAIN_NAMES.items()} | {key: key for key in PLAIN_NAMES}
 

@@ -20,10 +20,10 @@ from pecnet.coverage.field import FIELD_KEYS
 from pecnet.deployment.cells import NODE_KEY, NOT_TEXT, mark_text
 from pecnet.deployment.deployment import PLAIN_NAMES, Deployment, plain_value
 from pecnet.errors import InputError
-from pecnet.kernel.units import Quantity
-from pecnet.kernel.values import Expression, parse
 from pecnet.output import replacing
 from pecnet.text import tidy
+from pecnet.values.expressions import Expression, parse
+from pecnet.values.units import Quantity
 
 if TYPE_CHECKING:
     import networkx as nx

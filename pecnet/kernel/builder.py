@@ -12,14 +12,14 @@ import numpy as np
 from pecnet import limits
 from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.kernel.attributes import reserve_attributes
-from pecnet.kernel.declarations import SlotDeclaration
+from pecnet.kernel.declarations import SlotDeclaration, UsesDeclaration
 from pecnet.kernel.module import Compound, Module, Submodules
 from pecnet.kernel.parameters import REQUIRED, Parameter, show
 from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
-from pecnet.kernel.values import Expression
 from pecnet.kernel.wiring import Gate, GateVector
+from pecnet.values.expressions import Expression
 
 if TYPE_CHECKING:
     from pecnet.kernel.simulation import Simulation
@@ -85,7 +85,7 @@ class Builder:
         """Resolve references and gate paths, then let each module check itself."""
         for module in self._simulation.modules:
             for name, used in module._anatomy.uses.items():
-                setattr(module, name, _nearest(module, name, used.interface))
+                setattr(module, name, _nearest(module, name, used))
             for name, declared in module._anatomy.gates.items():
                 for gate in getattr(module, name) if declared.vector else (getattr(module, name),):
                     gate._resolve()
@@ -102,6 +102,8 @@ class Builder:
         path, prefix = f"{parent.path}.{name}", name + "."
         values = {**own, **{key[len(prefix) :]: value for key, value in inherited.items() if key.startswith(prefix)}}
         setting = self._setting(path, "typename", values)
+        if slot.optional and (slot.default is None if setting is None else _names_nothing(setting)):
+            return None
         try:
             kind = self.type_of(setting or _default_type(slot))
             if not issubclass(kind, slot.interface):
@@ -153,13 +155,20 @@ def _default_type(slot: SlotDeclaration) -> Setting:
     return Setting(slot.default or slot.interface, where="")
 
 
-def _nearest(module: Module, name: str, interface: type) -> object:
-    around = module.parent
+def _names_nothing(setting: Setting) -> bool:
+    name = setting.value.text.strip('"') if isinstance(setting.value, Expression) else setting.value
+    return name is None or name in ("", "none")
+
+
+def _nearest(module: Module, name: str, used: UsesDeclaration) -> object:
+    around, interface = module.parent, used.interface
     while around is not None:
         found = getattr(around, name, None)
         if found is not module and isinstance(found, interface):
             return found
         around = around.parent
+    if used.optional:
+        return None
     raise InputError(f"{module.path} uses `{name}`, a {interface.__name__}, but no compound around it has one")
 
 

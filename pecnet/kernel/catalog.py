@@ -27,7 +27,7 @@ def describe(module: str | type[Module]) -> dict[str, Any]:
             {
                 "name": name + "[]" * slot.vector,
                 "interface": slot.interface.__name__,
-                "default": show(slot.default or slot.interface),
+                "default": show(slot.default or (None if slot.optional else slot.interface)),
             }
             for name, slot in anatomy.slots.items()
         ],

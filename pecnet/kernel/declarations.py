@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 import attrs
 
@@ -32,6 +32,7 @@ class SlotDeclaration:
     interface: type
     default: str | type | None
     vector: bool
+    optional: bool = False
 
 
 @attrs.frozen
@@ -46,6 +47,7 @@ class SignalDeclaration:
 @attrs.frozen
 class UsesDeclaration:
     interface: type
+    optional: bool
 
 
 @attrs.frozen
@@ -87,9 +89,16 @@ def gates(*carries: type[Message], sends: MessageTypes = (), receives: MessageTy
     return cast("GateVector", attrs.evolve(single, vector=True))
 
 
-def slot(interface: Callable[..., T], default: str | type | None = None) -> T:
-    """A submodule of the type that ``<its path>.typename`` names, else ``default``, else ``interface`` itself."""
-    return cast(T, SlotDeclaration(cast(type, interface), default, vector=False))
+@overload
+def slot(interface: Callable[..., T], default: str | type | None = None) -> T: ...
+@overload
+def slot(interface: Callable[..., T], default: str | type | None = None, *, optional: bool) -> T | None: ...
+def slot(interface: Callable[..., T], default: str | type | None = None, *, optional: bool = False) -> T | None:
+    """A submodule of the type that ``<its path>.typename`` names, else ``default``, else ``interface`` itself.
+
+    An ``optional`` slot is None, and makes no module, where it has no default or its typename is ``none``.
+    """
+    return cast(T, SlotDeclaration(cast(type, interface), default, vector=False, optional=optional))
 
 
 def slots(interface: Callable[..., T], default: str | type | None = None) -> "Submodules[T]":
@@ -110,12 +119,17 @@ def signal(
     return cast("Signal", SignalDeclaration(doc, unit, row, table, switch))
 
 
-def uses(interface: Callable[..., T]) -> T:
+@overload
+def uses(interface: Callable[..., T]) -> T: ...
+@overload
+def uses(interface: Callable[..., T], *, optional: bool) -> T | None: ...
+def uses(interface: Callable[..., T], *, optional: bool = False) -> T | None:
     """A reference to the attribute of the same name in the nearest compound around this module that has one.
 
     It is how the parts of one device reach each other with no message, as a radio does its battery.
+    An ``optional`` one is None where there is no such part.
     """
-    return cast(T, UsesDeclaration(cast(type, interface)))
+    return cast(T, UsesDeclaration(cast(type, interface), optional))
 
 
 def on(*messages: type[Message], gate: str | None = None) -> Callable[[Handler], Handler]:

@@ -14,8 +14,8 @@ import attrs
 import numpy as np
 
 from pecnet.errors import InputError
-from pecnet.kernel.units import Quantity, parse_unit
-from pecnet.kernel.values import Expression, parse
+from pecnet.values.expressions import Expression, parse
+from pecnet.values.units import Quantity, parse_unit
 
 REQUIRED: Any = object()
 

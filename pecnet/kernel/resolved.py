@@ -10,7 +10,7 @@ from pathlib import Path
 from pecnet.kernel.module import Module
 from pecnet.kernel.parameters import show
 from pecnet.kernel.registry import installed
-from pecnet.kernel.values import Expression
+from pecnet.values.expressions import Expression
 
 _INDEX = re.compile(r"\[\d+\]")
 _MOST_EXCEPTIONS = 100

@@ -1,4 +1,4 @@
-"""One run or many, in this process, on a process pool or on a Dask cluster. See docs/studies.md."""
+"""One run or many, in this process, on a process pool or on a Dask cluster. See docs/guides/studies.md."""
 
 from pecnet.study.api import build, run, runs
 from pecnet.study.runner import Run, StudyError

@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from pecnet.kernel.values import Expression
 from pecnet.study import sources
+from pecnet.values.expressions import Expression
 
 # What Python and the kernel derive from a class's body, or cache on it.
 _DERIVED = {"__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "_abc_impl", "_anatomy", "__module__"}

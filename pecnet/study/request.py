@@ -11,7 +11,7 @@ from pecnet.config.ini import GENERAL, IniFile, warn_hidden
 from pecnet.config.lines import Line, hidden
 from pecnet.config.scenarios import find_scenario
 from pecnet.errors import InputError
-from pecnet.kernel.values import quote
+from pecnet.values.expressions import quote
 
 Scenario = str | os.PathLike[str] | None
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]

@@ -20,7 +20,7 @@ _INSTALLED = [
     for folder in (*site.getsitepackages(), site.getusersitepackages(), *map(sysconfig.get_path, ("stdlib", "purelib")))
 ]
 # Not config, whose verdicts are in a run's key already, nor what only starts runs or reads traces.
-_DECISIVE = ("kernel", "coverage", "solvers", "deployment", "trace", "text", "modules", "networks")
+_DECISIVE = ("kernel", "values", "coverage", "solvers", "deployment", "trace", "text", "modules", "networks")
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""Traces: the HDF5 record of one run. See docs/trace-format.md."""
+"""Traces: the HDF5 record of one run. See docs/reference/trace-format.md."""
 
 from pecnet.trace.format import FORMAT_VERSION
 from pecnet.trace.reader import Trace

@@ -1,4 +1,4 @@
-"""What the writer and the reader of traces agree on. docs/trace-format.md describes the whole."""
+"""What the writer and the reader of traces agree on. docs/reference/trace-format.md describes the whole."""
 
 FORMAT = "pecnet trace"
 FORMAT_VERSION = 1

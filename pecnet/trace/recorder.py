@@ -13,12 +13,12 @@ import numpy as np
 
 from pecnet.errors import InputError
 from pecnet.kernel import Signal, Simulation
-from pecnet.kernel.values import Expression
 from pecnet.trace.format import FORMAT, FORMAT_VERSION, SIGNALS
 from pecnet.trace.reader import Trace
 from pecnet.trace.storage import Spool, new_hdf5, writing
 from pecnet.trace.table import Leaf, Table, leaves, unpacker
 from pecnet.trace.versions import versions
+from pecnet.values.expressions import Expression
 
 
 class Recorder:

@@ -12,7 +12,7 @@ from pecnet.coverage import bound
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
 from pecnet.errors import InputError, PecnetWarning
-from pecnet.modules.power import Status
+from pecnet.modules.energy.power import Status
 from pecnet.modules.protocols.base import CoverageProtocol
 
 SMALL = {"*.topology.width": 12, "*.topology.height": 6, "**.battery.initial_energy": "uniform(100J, 200J)"}

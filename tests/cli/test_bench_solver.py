@@ -9,11 +9,11 @@ import pytest
 from click.testing import CliRunner
 
 import pecnet
-from pecnet.analysis.latency import bench_solver
 from pecnet.cli import main
 from pecnet.coverage.program import CoveringProgram
 from pecnet.errors import PecnetWarning
 from pecnet.kernel import Simulation
+from pecnet.latency.bench import bench_solver
 from pecnet.solvers import solver
 
 MINE = """

@@ -5,7 +5,7 @@ import pytest
 
 from pecnet import Compound, InputError, Module, Simulation, describe, param, slots
 from pecnet.kernel.settings import Setting
-from pecnet.kernel.values import parse
+from pecnet.values.expressions import parse
 
 
 class Part(Module):

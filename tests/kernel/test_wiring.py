@@ -205,3 +205,25 @@ def test_a_declaration_cannot_take_a_name_of_the_kernel():
 
         class Clash(Module):
             start: float = param("1s")
+
+
+class Spare(Module):
+    pass
+
+
+class Needy(Module):
+    spare = uses(Spare, optional=True)
+
+
+class Roomy(Compound):
+    spare = slot(Spare, optional=True)
+    fitted = slot(Spare, Spare, optional=True)
+    needy = slot(Needy)
+
+
+def test_an_optional_slot_makes_no_module_until_it_is_filled():
+    bare = Simulation(Roomy, values={"fitted.typename": "none"})
+    assert [module.path for module in bare.modules] == ["Roomy.needy", "Roomy"]
+    assert bare.network.needy.spare is None
+    full = Simulation(Roomy, values={"spare.typename": Spare}).network
+    assert isinstance(full.fitted, Spare) and full.needy.spare is full.spare is not None

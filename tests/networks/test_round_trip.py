@@ -12,9 +12,9 @@ from pecnet import InputError
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
 from pecnet.deployment.deployment import plain_value
-from pecnet.kernel.values import parse
 from pecnet.networks import read_topology, save_topology
 from pecnet.text import tidy
+from pecnet.values.expressions import parse
 
 FORMATS = ["csv", "xlsx", "json", "graphml", "gml"]
 AWKWARD = ["007", "'007", "1.0", "=1+1", '="a"', "#1", "% a", "Total", "'Total", "'", "x", "id", "a,b", "a;b", "a|b"]

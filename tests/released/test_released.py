@@ -25,18 +25,18 @@ def test_each_period_is_as_in_the_release(name):
 
 
 def test_a_wired_network_keeps_its_results():
-    results = [trace.results for trace in pecnet.run(HERE / "programs" / "wired.ini", workers=1)]
+    results = [trace.results for trace in pecnet.run(HERE / "programs" / "wired.ini")]
     assert [each["drops"] for each in results] == [0, 0, 0, 0, 73, 58]
     assert [each["received"] for each in results] == [153, 144, 439, 424, 673, 624]
     assert results[4]["mean_delay"] == pytest.approx(0.19496360441307564)
 
 
 def test_ping_keeps_its_results():
-    assert [trace.results["hops"] for trace in pecnet.run(HERE / "examples" / "ping.ini", workers=1)] == [8, 4]
+    assert [trace.results["hops"] for trace in pecnet.run(HERE / "examples" / "ping.ini")] == [8, 4]
 
 
 def test_aloha_keeps_its_results():
-    traces = pecnet.run(HERE / "examples" / "aloha.ini", repeat=1, workers=1)
+    traces = pecnet.run(HERE / "examples" / "aloha.ini", repeat=1)
     assert [trace.results["throughput"] for trace in traces][:2] == [0.1488, 0.1836]
 
 

@@ -12,10 +12,10 @@ import pytest
 
 import pecnet
 from pecnet.analysis import compare
-from pecnet.analysis.latency import bench_solver
+from pecnet.latency.bench import bench_solver
 
 OLD = Path(__file__).with_name("format-1.h5")
-PAGE = Path(__file__).parents[2] / "docs" / "trace-format.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "trace-format.md"
 
 pytestmark = pytest.mark.filterwarnings("error::pecnet.PecnetWarning")
 

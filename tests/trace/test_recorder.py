@@ -17,8 +17,8 @@ import pytest
 from pecnet.errors import InputError, RunError
 from pecnet.kernel import Compound, Module, Simulation, column, param, signal, slots
 from pecnet.kernel.settings import Setting
-from pecnet.kernel.values import parse
 from pecnet.trace import Recorder, Trace, record, table
+from pecnet.values.expressions import parse
 
 
 class Keys:

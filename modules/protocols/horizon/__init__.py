@@ -1,0 +1,1 @@
+"""Horizon: a base station that plans the network's whole life."""

@@ -1,0 +1,1 @@
+"""Seam: leaders who take turns."""

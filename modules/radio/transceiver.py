@@ -1,0 +1,61 @@
+"""Radios."""
+
+from abc import ABC, abstractmethod
+
+from pecnet.kernel import gate, on, param, uses
+
+from ..energy.battery import EnergyStore
+from ..place import NodePart
+from .frames import Frame
+
+
+class Transceiver(NodePart, ABC):
+    """The interface of a node's ``radio`` slot. A subclass prices frames, and this class bills the battery."""
+
+    communication_range: float = param("10m", "Rc. Two nodes are linked within the smaller of their ranges", above=0)
+    bitrate: float = param("250kbps", "Frames go out one after another at this rate", above=0)
+    upper = gate(Frame)
+    antenna = gate(Frame)
+    battery = uses(EnergyStore)
+
+    @abstractmethod
+    def transmit_energy(self, frame: Frame) -> float:
+        """The joules that sending the frame costs."""
+
+    @abstractmethod
+    def receive_energy(self, frame: Frame) -> float:
+        """The joules that receiving the frame costs."""
+
+    def setup(self) -> None:
+        #: Switched by the power manager. The channel delivers only while it is true.
+        self.on = False
+        self._busy_until = 0.0
+        self._pass_up = self.upper.bind(Frame)
+
+    @on(Frame, gate="upper")
+    def transmit(self, frame: Frame) -> None:
+        if self.on and self.battery.spend(self.transmit_energy(frame)):
+            now = self.now
+            self._busy_until = (self._busy_until if self._busy_until > now else now) + frame.bits / self.bitrate
+            self.antenna.send(frame, self._busy_until - now)
+
+    @on(Frame, gate="antenna")
+    def receive(self, frame: Frame) -> None:
+        if self.battery.spend(self.receive_energy(frame)) and self.on:
+            self._pass_up(frame)
+
+    def overhear(self, frame: Frame) -> None:
+        """Pay for a frame that is addressed to others."""
+        self.battery.spend(self.receive_energy(frame))
+
+
+class Radio(Transceiver):
+    """The paper's radio: sending and receiving cost the same for each bit, at any distance."""
+
+    message_energy: float = param("0.515mJ", "Energy to send or to receive a 2-bit message", min=0)
+
+    def transmit_energy(self, frame: Frame) -> float:
+        return frame.bits * self.message_energy * 0.5
+
+    def receive_energy(self, frame: Frame) -> float:
+        return frame.bits * self.message_energy * 0.5

@@ -1,0 +1,1 @@
+"""How a packet gets further than one hop."""

@@ -1,0 +1,193 @@
+"""Metrics of the summary against a variable of the sweep."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from pecnet.analysis.metrics import EARLY_PERIODS, is_sensor_run, summarise
+from pecnet.analysis.quantities import numbers
+from pecnet.analysis.recount import BOUND_LEVELS, Recount
+from pecnet.analysis.statistics import mean_interval, measures
+from pecnet.analysis.summary import printable
+from pecnet.coverage.arrays import Floats
+from pecnet.errors import InputError
+from pecnet.figures import canvas, curves, style
+from pecnet.figures.lifetimes import CUT_SHORT, mark_cut_short
+from pecnet.figures.selection import Selection, Series, Split, listed
+from pecnet.trace import Trace
+
+# The axis label of each metric whose name fits. A user's own result keeps its name.
+_LABELS = {
+    r"(?:grid_)?early_coverage": f"Coverage, first {EARLY_PERIODS} periods (%)",
+    r"early_active_ratio": f"Active sensors, first {EARLY_PERIODS} periods (%)",
+    r"(?:grid_)?lifetime_(\d+)": r"Lifetime\1 (periods)",
+    r"connected_lifetime_(\d+)": r"Connected Lifetime\1 (periods)",
+    r"energy_per_period_(\d+)": r"Energy over Lifetime\1 (J/period)",
+    r"bound_(\d+)": r"Bound on Lifetime\1 (periods)",
+    r"share_(\d+)": r"Lifetime\1 (% of its bound)",
+    r"periods": "Length of the run (periods)",
+}
+_FROM_ZERO = re.compile(r".*lifetime_\d+|(energy_per_period|bound|share)_\d+|periods|early_active_ratio")
+_BOUNDED = {f"{kind}lifetime_{level}": f"bound_{level}" for level in BOUND_LEVELS for kind in ("", "connected_")}
+_MOST_BY_DEFAULT = 9
+
+Measured = Mapping[Trace, tuple[Mapping[str, float | None], Sequence[str]]]
+
+
+def metric(
+    selection: Selection,
+    metric: str | Sequence[str] = (),
+    x: str | None = None,
+    bound: bool = False,
+    grid: float | None = None,
+) -> Figure:
+    names = list(dict.fromkeys([metric] if isinstance(metric, str) else metric))
+    if not names and all(is_sensor_run(group.traces[0]) for group in selection.groups):
+        names = [f"{'' if grid is None else 'grid_'}lifetime_{level}" for level in (95, 50)]
+    selection.along(x)  # Every mistake is found before the bound, which is slow.
+    summaries = selection.read(summarise)
+    names = _checked(summaries.values(), names, bound, grid)
+    bounded = bound or any(re.fullmatch(r"(bound|share)_\d+", name) for name in names)
+    if bounded or grid is not None:
+        summaries = selection.read(Recount(bounded, grid).summarise)
+    found = {trace: (measures(run), run["cut_short"]) for trace, run in summaries.items()}
+    split = selection.along(x)
+    size = (5.2, 3.3) if len(names) == 1 else (3.7, 3.0)
+    figure, panels = canvas.panels(len(names), 2 if len(names) in (2, 4) else 3, size)
+    legend, notes = curves.legend(split), [canvas.runs_note(split.groups)]
+    for index, (axes, name) in enumerate(zip(panels, names, strict=True)):
+        places, joined = _x_axis(axes, split)
+        notes += _draw(axes, split, places, joined, found, name)
+        if bound and name in _BOUNDED:
+            _draw_bound(axes, split, places, joined, found, _BOUNDED[name])
+            legend["upper bound"] = Line2D([], [], **_bound_line(style.GREY, joined))
+        _y_axis(axes, name, grid)
+        axes.set_title(f"({chr(ord('a') + index)})" if 1 < len(names) <= 26 else "")
+    if not joined:
+        for series in split.series:
+            legend[series.label].set_linestyle("none")
+    return canvas.finish(figure, split.heading, legend, [*notes, *split.notes])
+
+
+def _checked(summaries: Iterable[Mapping[str, Any]], names: list[str], bound: bool, grid: float | None) -> list[str]:
+    known = list(dict.fromkeys(name for run in summaries for name in measures(run)))
+    recounted = [f"grid_{name}" for name in known if re.fullmatch(r"lifetime_\d+|early_coverage", name)]
+    bounds = [f"{kind}_{level}" for level in BOUND_LEVELS for kind in ("bound", "share") if recounted]
+    if not names and not known:
+        raise InputError("these runs recorded no numbers to draw; a module adds one with self.record(name, value)")
+    names = names or known[:_MOST_BY_DEFAULT]
+    for name in names:
+        if name in recounted and grid is None:
+            raise InputError(f"the metric {name} needs --grid STEP")
+        if name not in (*known, *recounted, *bounds):
+            raise InputError(f"the runs have no metric {name!r}; they have: {listed([*known, *bounds])}")
+    if grid is not None and not set(names) & set(recounted):
+        raise InputError(f"--grid changes none of these metrics; it gives: {listed(recounted)}")
+    if bound and not set(names) & {*_BOUNDED, *bounds}:
+        raise InputError("--bound needs the metric lifetime_95 or lifetime_50, on the run's own grid")
+    return names
+
+
+def _x_axis(axes: Axes, split: Split) -> tuple[dict[str, float], bool]:
+    """Where each value lies, and whether the axis is one of numbers, whose points lines may join."""
+    scale = numbers(split.values)
+    label = "Number of nodes" if split.x == "nodes" else printable(split.x or "")
+    if scale is None or len(split.values) == 1:
+        names = [textwrap.fill(printable(value), 24) for value in split.values]
+        crowded = max(map(len, names)) * len(names) > 44
+        slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        axes.set_xticks(range(len(names)), names, **slant)
+        axes.set(xlabel=label, xlim=(-0.5, len(names) - 0.5))
+        return {value: float(place) for place, value in enumerate(split.values)}, False
+    places, unit = scale
+    values = np.array(sorted(places.values()))
+    closest = np.diff(values).min() / np.ptp(values)
+    smallest = values[values > 0].min(initial=np.inf)
+    if closest < 0.03 and values[0] >= 0 and values[-1] >= 30 * smallest and len(values) <= 12:
+        if values[0]:
+            axes.set_xscale("log")
+        else:
+            axes.set_xscale("symlog", linthresh=smallest, linscale=0.5)
+        axes.minorticks_off()
+        label, closest = f"{label}, log scale", 1
+    if closest > 0.085:
+        axes.set_xticks(values, [f"{value:g}" for value in values])
+    axes.set_xlabel(f"{label} ({printable(unit)})" if unit else label)
+    return places, True
+
+
+def _y_axis(axes: Axes, name: str, grid: float | None) -> None:
+    labels = (match.expand(label) for pattern, label in _LABELS.items() if (match := re.fullmatch(pattern, name)))
+    label = next(labels, printable(name))
+    axes.set_ylabel(f"{label}\non a grid of {grid:g} m" if grid and name.startswith("grid_") else label)
+    axes.grid(True, axis="y")
+    axes.autoscale_view()
+    low, high = axes.get_ylim()
+    if _FROM_ZERO.fullmatch(name):
+        axes.set_ylim(0, max(1, 1.03 * high))
+    elif name.endswith("early_coverage"):
+        axes.set_ylim(max(low, 0), min(high, 100 + 0.04 * (100 - low)))
+
+
+def _estimates(series: Series, values: Sequence[str], found: Measured, name: str) -> Floats:
+    """Rows of means and half-widths, NaN where the series has no runs."""
+    runs = [series.groups[value].traces if value in series.groups else () for value in values]
+    return np.array([mean_interval(found[trace][0].get(name) for trace in traces) for traces in runs]).T
+
+
+def _places(split: Split, series: Series, places: Mapping[str, float], joined: bool) -> Floats:
+    """Where a series' points lie: on an axis of names, beside those of the other series."""
+    shifted = []
+    for value in split.values:
+        peers = [other.label for other in split.series if value in other.groups or other is series]
+        shift = (peers.index(series.label) - (len(peers) - 1) / 2) * min(0.16, 0.7 / len(peers))
+        shifted.append(places[value] + (0 if joined else shift))
+    return np.array(shifted)
+
+
+def _draw(axes: Axes, split: Split, places: Mapping[str, float], joined: bool, found: Measured, name: str) -> list[str]:
+    notes = []
+    for series in split.series:
+        xs, (mean, margin) = _places(split, series, places, joined), _estimates(series, split.values, found, name)
+        has = [value in series.groups for value in split.values]
+        line = series.look.line if joined else series.look.line | {"linestyle": "none", "markersize": 6}
+        axes.plot(xs[has], mean[has], **line, label=series.label, clip_on=False, zorder=3)
+        axes.errorbar(xs, mean, margin, fmt="none", ecolor=series.look.colour, elinewidth=0.9, capsize=2.2)
+        for value, at, top in zip(split.values, xs, mean + np.nan_to_num(margin), strict=True):
+            runs = [found[trace] for trace in series.groups[value].traces] if value in series.groups else []
+            if any(name in cut for _, cut in runs):
+                mark_cut_short(axes, at, top, series.look.colour)
+                notes.append(CUT_SHORT)
+            if "early_" in name and any(0 < (values.get("periods") or 0) < EARLY_PERIODS for values, _ in runs):
+                notes.append(f"A run of fewer than {EARLY_PERIODS} periods gives the mean of those that it has.")
+            if any(values.get(name) is None for values, _ in runs):
+                why = " (its lifetime is 0)" if name.startswith("energy_per_period") else ""
+                notes.append(f"A run with no {name}{why} is left out of that mean.")
+    return notes
+
+
+def _bound_line(colour: str, joined: bool) -> dict[str, Any]:
+    return {"color": colour, "linewidth": 0.9, "linestyle": "-" if joined else "none", "marker": "_", "markersize": 11}
+
+
+def _draw_bound(
+    axes: Axes, split: Split, places: Mapping[str, float], joined: bool, found: Measured, name: str
+) -> None:
+    """One grey line if the series met the same deployments, else one for each in its colour."""
+    estimates = np.array([_estimates(series, split.values, found, name) for series in split.series])
+    if np.array_equal(np.fmin.reduce(estimates[:, 0]), np.fmax.reduce(estimates[:, 0]), equal_nan=True):
+        lines = [(np.array([places[value] for value in split.values]), np.fmax.reduce(estimates), style.GREY)]
+    else:
+        lines = [
+            (_places(split, series, places, joined), own, series.look.colour)
+            for series, own in zip(split.series, estimates, strict=True)
+        ]
+    for xs, (mean, margin), colour in lines:
+        axes.plot(xs, mean, **_bound_line(colour, joined), label="upper bound")
+        axes.errorbar(xs, mean, margin, fmt="none", ecolor=colour, elinewidth=0.7)

@@ -1,0 +1,1 @@
+"""Values as people write them: units, expressions and random draws."""
