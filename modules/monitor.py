@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from pecnet.coverage.demand import Demand
 from pecnet.coverage.grid import CoverageGrid
 from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
@@ -38,6 +39,10 @@ class CoverageMonitor(Module):
     deployment = uses(Deployment)
     channel = uses(Channel)
     period = uses(float)
+
+    def demand_on(self, deployment: Deployment, required: float) -> Demand:
+        """What the network is measured against. It asks while it is wired, and tells its nodes."""
+        return Demand(deployment.field, required)
 
     def setup(self) -> None:
         radii = np.array([node.sensor.sensing_range for node in self.node])

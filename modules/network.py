@@ -28,6 +28,7 @@ class SensorNetwork(Compound):
     """
 
     period: float = param("60min", "Length of a period, its short phases included", above=0)
+    required_coverage: float = param(95.0, "The share of the demand, in %, that is required", above=0, max=100)
     subregion_columns: int | None = param(None, "By default the fewest that are at most 2.5 Rs wide", min=1)
     subregion_rows: int | None = param(None, "By default the fewest that are at most 1.25 Rs high", min=1)
     station_x: float | None = param(None, "Of the base station, if there is one; by default the centre", unit="m")
@@ -40,6 +41,7 @@ class SensorNetwork(Compound):
 
     def wire(self) -> None:
         self.deployment = self.topology.deploy()
+        self.demand = self.monitor.demand_on(self.deployment, self.required_coverage)
         for address in range(len(self.deployment)):
             self.connect(self._add_node(address).antenna, self.channel.port.add())
         self._place_nodes()
@@ -78,7 +80,9 @@ class SensorNetwork(Compound):
         given = "subregion_columns" if self.subregion_columns else "subregion_rows"
         limits.CELLS.check(subregions.columns * subregions.rows, self.where(given))
         for node, (x, y) in zip(self.node, self.deployment.positions.tolist(), strict=True):
-            node.place = Place(node.index, x, y, subregions.index(x, y), subregions, self.period, usual, shortest)
+            node.place = Place(
+                node.index, x, y, subregions.index(x, y), subregions, self.period, usual, shortest, self.demand
+            )
 
     def _link_nodes(self) -> "nx.Graph[int]":
         links = self.deployment.links

@@ -2,6 +2,7 @@
 
 import attrs
 
+from pecnet.coverage.demand import Demand
 from pecnet.coverage.field import Field, Tiling
 from pecnet.kernel import Module, column, signal, uses
 
@@ -18,6 +19,8 @@ class Place:
     #: The network's median sensing range. A packet need not spell out a range that equals it.
     usual_sensing_range: float
     shortest_radio_range: float
+    #: What the application asks for.
+    demand: Demand
 
     @property
     def field(self) -> Field:

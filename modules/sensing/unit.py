@@ -10,3 +10,6 @@ class SensingUnit(Module):
 
     #: Switched by the power manager. The monitor counts the disks that are on at a period's end.
     on = False
+
+    def switch(self, powered: bool) -> None:
+        """The power manager calls this when the unit starts or stops sensing, in whatever status."""
