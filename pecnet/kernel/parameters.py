@@ -108,13 +108,15 @@ class Parameter:
         return tuple(self._fit(*each, written) for each in zip(items, kinds, units, strict=True))
 
     def _fit_number(self, value: Any, kind: type, unit: str, written: bool) -> float:
+        if isinstance(value, Quantity):
+            value = value.to(unit)
         number = value.value if isinstance(value, Quantity) else value
         if isinstance(number, bool) or not isinstance(number, numbers.Real) or not math.isfinite(number):
             raise InputError(f"expected a number{unit and ' in ' + unit}, not {show(value)}")
         if isinstance(value, Quantity):
             if value.unit != unit:
                 raise InputError(f"expected {'a value in ' + unit if unit else 'a plain number'}, not {show(value)}")
-        elif unit and written and number != 0:
+        elif unit and written and (number != 0 or unit == "dBm"):  # a plain 0 might be 0dBm or 0W
             raise InputError(f"{show(value)} needs a unit, as in {show(value, unit)}")
         if kind is int and number != int(float(number)) and not isinstance(number, numbers.Integral):
             raise InputError(f"expected a whole number, not {show(value)}")

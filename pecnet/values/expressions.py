@@ -25,8 +25,9 @@ Rng: TypeAlias = "Callable[[], Generator]"
 
 NUMBER = r"(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'|[\u201c\u201d\u201e][^\u201c\u201d]*[\u201c\u201d]"""
+_UNIT = r"[^\W\d]\w*+(?:\^\d)?"
 _TOKEN = re.compile(
-    rf"""\s*(?:(?P<number>{NUMBER})(?:\s*(?P<unit>[^\W\d]\w*(?:/[^\W\d]\w*\b(?!\())*))?
+    rf"""\s*(?:(?P<number>{NUMBER})(?:\s*(?P<unit>(?:\u00b0|{_UNIT})(?:/{_UNIT}(?!\())*))?
     |(?P<quoted>{QUOTED})|(?P<word>[^\W\d][\w.:/\\-]*)|(?P<sign>[=!<>]=|&&|\|\||\S))""",
     re.VERBOSE,
 )
@@ -178,11 +179,15 @@ def _arithmetic(sign: str, a: float, b: float) -> float:
 def _binary(sign: str, left: _Term, right: _Term) -> _Term:
     rank, function = _OPERATORS[sign]
     needed = "true or false" if rank <= 2 else left.kind if sign in ("==", "!=") else "a number"
-    if left.kind != needed or right.kind != needed or (sign not in "*/" and left.unit != right.unit):
-        raise InputError(f"cannot put {sign} between {left} and {right}")
+    refusal = f"cannot put {sign} between {left} and {right}"
+    if left.kind != needed or right.kind != needed or (rank <= 3 and left.unit != right.unit):
+        raise InputError(refusal)
     if rank <= 3:
         return _apply(function, (left, right), "true or false")
-    unit = units.combine(left.unit, right.unit, 1 if sign == "*" else -1) if sign in "*/" else left.unit
+    try:
+        unit = units.of_result(left.unit, sign, right.unit)
+    except ValueError as error:
+        raise InputError(f"{refusal}; {error}" if error.args else refusal) from None
     return _apply(functools.partial(_arithmetic, sign), (left, right), "a number", unit)
 
 
@@ -194,7 +199,10 @@ def _draw(name: str, arguments: Sequence[_Term]) -> _Term:
     if not draw.takes(len(arguments)) or any(argument.kind != "a number" for argument in arguments):
         raise InputError(f"write {draw.usage}, with numbers")
     unit = arguments[0].unit if draw.has_unit else ""
-    if any(argument.unit != unit for argument in arguments):
+    if unit == "dBm" and name in ("exponential", "truncnormal"):
+        raise InputError(f"{draw.usage} starts at 0, which in dBm is 1mW; write the power in mW")
+    given = [argument.unit for argument in arguments]
+    if set(given) != {unit} and (name, given) != ("normal", ["dBm", "dB"]):
         raise InputError(f"{draw.usage} needs {'the same kind of unit throughout' if draw.has_unit else 'no unit'}")
 
     def checked(rng: Rng) -> list[float]:
@@ -220,6 +228,10 @@ class _Parser:
         return term
 
     def unexpected(self) -> InputError:
+        if percent := re.search(rf"({NUMBER})\s*%\s*(?:$|[,)\]])", self.shown):
+            share = f"{float(percent[1]) / 100:.12g}"
+            forms = f"{share} for a share or a chance, and {percent[1]} where the parameter is in percent"
+            return InputError(f"% is no unit, but the remainder of a division; write {forms}")
         if not self.tokens:
             return InputError(f"{self.shown} ends too early")
         if self.sign() in ('"', "'"):
