@@ -1,9 +1,12 @@
 """Text files as people save them: any encoding, any line ends."""
 
 import codecs
+import gzip
+import io
 import re
 import unicodedata
 import warnings
+import zlib
 from pathlib import Path
 
 from pecnet.errors import InputError, PecnetWarning
@@ -16,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+MOST_UNPACKED = 500_000_000  # bytes
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 # From the escapes of undecodable bytes. Five have no letter in Windows-1252, and must still stay distinct.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
@@ -38,6 +42,19 @@ def read_bytes(path: Path) -> bytes:
         raise InputError.at(path, None, "this is a folder, not a file") from None
     except (OSError, ValueError) as error:
         raise InputError.at(path, None, f"cannot read it: {getattr(error, 'strerror', error)}") from None
+
+
+def unpacked(data: bytes, path: Path) -> bytes:
+    """The content of a gzip file; any other as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_UNPACKED + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError.at(path, None, "this gzip file is damaged or cut short") from None
+    if len(data) > MOST_UNPACKED:
+        raise InputError.at(path, None, f"the limit on an unpacked file is {MOST_UNPACKED:,} bytes")
+    return data
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, bool]:

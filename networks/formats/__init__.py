@@ -11,6 +11,7 @@ from .delimited import read_delimited
 from .gml import read_gml
 from .graphml import read_graphml
 from .json_file import read_json
+from .markup import parse_xml
 from .source import Source
 from .table import Table
 
@@ -48,7 +49,7 @@ def _read_text(source: Source, text: str) -> Table:
     if not text.strip():
         raise source.error(1, "the file is empty")
     if re.match(r"\s*<[?!\w]", text):
-        return read_graphml(source, text)
+        return read_graphml(source, parse_xml(source, text))
     if _JSON_START.match(text) or (suffix in (".json", ".geojson", ".jsonl") and text.lstrip()[0] in "[{/"):
         return read_json(source, text)
     if suffix == ".gml" or _GML_START.match(text):

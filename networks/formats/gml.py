@@ -14,7 +14,7 @@ _NUMPY = re.compile(r"^NP\.FLOAT[0-9]+\((.*)\)$")  # how NetworkX writes a numpy
 
 
 def read_gml(source: Source, text: str) -> Table:
-    graphs = _parse(source, text).get("graph", [])
+    graphs = parse(source, text).get("graph", [])
     if len(graphs) != 1:
         raise source.error(graphs[1].line if graphs else 1, f"expected one graph [ ... ], and found {len(graphs)}")
     graph = graphs[0]
@@ -29,7 +29,7 @@ def read_gml(source: Source, text: str) -> Table:
     return table
 
 
-def _parse(source: Source, text: str) -> Record:
+def parse(source: Source, text: str) -> Record:
     stack, key, line = [Record(1)], "", 1
     for match in _TOKEN.finditer(text):
         token = match[0]

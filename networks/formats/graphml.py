@@ -1,92 +1,76 @@
-"""GraphML. NetworkX's reader knows no line numbers and merges nodes that share an id, so expat reads it here."""
+"""GraphML. NetworkX's reader knows no line numbers and merges nodes that share an id, so it is read here."""
 
-from xml.parsers import expat
+import contextlib
+from typing import NamedTuple
 
+from .markup import Element, parse_xml
 from .records import Record, from_records
 from .source import Source
 from .table import Table
 
 
-def read_graphml(source: Source, text: str) -> Table:
-    reader = _Reader(source)
-    body = text.lstrip()
-    reader.skipped = text[: len(text) - len(body)].count("\n")
-    try:
-        reader.parser.Parse(body, True)
-    except expat.ExpatError as error:
-        cause = expat.ErrorString(error.code)
-        raise source.error(error.lineno + reader.skipped, f"this is not valid XML: {cause}") from None
-    for node in reader.nodes:
-        for name, default in reader.defaults.items():
-            node.setdefault(name, default)
-    table = from_records(source, reader.nodes, reader.edges, reader.about)
-    table.keys, table.directed = reader.ids, reader.directed
+class Parsed(NamedTuple):
+    nodes: list[Record]
+    ids: list[str]
+    edges: list[Record]
+    about: Record
+    directed: bool
+
+
+def read_graphml(source: Source, root: Element) -> Table:
+    graph = _graph(source, root)
+    table = from_records(source, graph.nodes, graph.edges, graph.about)
+    table.keys, table.directed = graph.ids, graph.directed
     return table
 
 
-class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.nodes: list[Record] = []
-        self.ids: list[str] = []
-        self.edges: list[Record] = []
-        self.about = Record(1)
-        self.defaults: dict[str, str] = {}
-        self.keys: dict[str, dict[str, str]] = {}
-        self.open: list[tuple[str, dict[str, str]]] = []
-        self.text: list[str] = []
-        self.graphs = self.skipped = 0
-        self.directed = False
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.text.append
-        self.parser.EntityDeclHandler = self.refuse_entity
+def parse(source: Source, text: str) -> Parsed:
+    """The nodes, the edges and the graph, each with its data and the defaults of the keys."""
+    return _graph(source, parse_xml(source, text))
 
-    @property
-    def line(self) -> int:
-        return self.parser.CurrentLineNumber + self.skipped
 
-    def refuse_entity(self, *_: object) -> None:
-        raise self.source.error(self.line, "XML entity declarations are not supported")
+def _graph(source: Source, root: Element) -> Parsed:
+    if root.tag != "graphml":
+        raise source.error(root.line, f"this XML is not GraphML: its root is <{root.tag}>")
+    graphs, nodes = list(root.below("graph")), list(root.below("node"))
+    if graphs[1:]:
+        raise source.error(graphs[1].line, "a second graph starts here; a deployment is one flat graph")
+    for hyperedge in root.below("hyperedge"):
+        raise source.error(hyperedge.line, "a hyperedge cannot be a radio link")
+    keys = {key.attributes.get("id", ""): key for key in root.below("key")}
+    names = {name: key.attributes.get("attr.name") or name for name, key in keys.items()}
+    defaults = [(names[name], key) for name, key in keys.items() if key.each("default")]
 
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2].lower()
-        attributes = {key.lower(): value.strip() for key, value in attributes.items()}
-        if not self.open and tag != "graphml":
-            raise self.source.error(self.line, f"this XML is not GraphML: its root is <{name}>")
-        if tag == "key":
-            self.keys[attributes.get("id", "")] = attributes
-        elif tag == "graph":
-            self.graphs += 1
-            self.directed = attributes.get("edgedefault") == "directed"
-            if self.graphs > 1:
-                raise self.source.error(self.line, "a second graph starts here; a deployment is one flat graph")
-        elif tag == "node":
-            self.ids.append(attributes.get("id", ""))
-            self.nodes.append(Record(self.line, attributes))
-        elif tag == "edge":
-            self.edges.append(Record(self.line, attributes))
-        elif tag == "hyperedge":
-            raise self.source.error(self.line, "a hyperedge cannot be a radio link")
-        elif tag == "geometry" and any(outer == "node" for outer, _ in self.open):
-            self.nodes[-1]["graphics"] = {axis: attributes.get(axis) for axis in "xy"}  # as yEd draws it
-        self.open.append((tag, attributes))
-        self.text.clear()
+    def record(element: Element) -> Record:
+        made = Record(element.line, element.attributes if element.tag in ("node", "edge") else {})
+        for data in element.each("data"):
+            name = names.get(key_id := data.attributes.get("key", ""), key_id)
+            if element.tag == "edge" and name in ("source", "target"):
+                continue
+            if name != "id" and made.get(name, data.text) != data.text:
+                raise source.error(data.line, f"this {element.tag} has two values for {name!r}")
+            made[name] = data.text
+        for name, key in defaults:
+            if key.attributes.get("for", "all") in (element.tag, "all"):
+                made.setdefault(name, key.value("default"))
+        for box in element.below("geometry") if element.tag == "node" else ():
+            made["graphics"] = {"x": _centre(box, "x", "width"), "y": _centre(box, "y", "height")}
+        return made
 
-    def end(self, name: str) -> None:
-        tag, attributes = self.open.pop()
-        if tag not in ("data", "default"):
-            return
-        outer, owner = self.open[-1]
-        key = owner if tag == "default" else self.keys.get(attributes.get("key", ""), {"id": attributes.get("key", "")})
-        name = key.get("attr.name") or key.get("id", "")
-        value = "".join(self.text).strip()
-        if tag == "default" and key.get("for", "all") in ("node", "all"):
-            self.defaults[name] = value
-        elif outer == "node":
-            if name != "id" and self.nodes[-1].get(name, value) != value:
-                raise self.source.error(self.line, f"this node has two values for {name!r}")
-            self.nodes[-1][name] = value
-        elif outer in ("graph", "graphml"):
-            self.about[name] = value
+    about = Record(1)
+    for element in (root, *graphs):
+        about |= record(element)
+    return Parsed(
+        [record(node) for node in nodes],
+        [node.attributes.get("id", "") for node in nodes],
+        [record(edge) for edge in root.below("edge")],
+        about,
+        any(graph.attributes.get("edgedefault") == "directed" for graph in graphs),
+    )
+
+
+def _centre(box: Element, corner: str, side: str) -> float | str | None:
+    """yEd gives the top left corner of a node's box."""
+    with contextlib.suppress(KeyError, ValueError):
+        return float(box.attributes[corner]) + float(box.attributes.get(side, 0)) / 2
+    return box.attributes.get(corner)

@@ -17,7 +17,7 @@ class _List(list[Any]):
 
 
 def read_json(source: Source, text: str) -> Table:
-    document = _parse(source, text)
+    document = parse(source, text)
     about: dict[str, Any] = {}
     edges: list[Record] = []
     directed = False
@@ -48,7 +48,7 @@ def read_json(source: Source, text: str) -> Table:
     return table
 
 
-def _parse(source: Source, text: str) -> Any:
+def parse(source: Source, text: str) -> Any:
     """The document, its objects and arrays knowing their lines. Several documents in a row make a list."""
     ends = [match.start() for match in re.finditer("\n", text)]
 
