@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
 from pecnet import limits
@@ -14,7 +15,7 @@ from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.kernel.attributes import reserve_attributes
 from pecnet.kernel.declarations import SlotDeclaration, UsesDeclaration
 from pecnet.kernel.module import Compound, Module, Submodules
-from pecnet.kernel.parameters import REQUIRED, Parameter, show
+from pecnet.kernel.parameters import REQUIRED, Parameter, Volatile, show
 from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
@@ -136,12 +137,15 @@ class Builder:
             module.reject(name, "needs a value")
         try:
             given = parameter.default_read if setting is None else parameter.read(setting.value)
-            value = parameter.convert(given, lambda: module.rng(name))
+            if parameter.volatile:
+                value: object = _volatile(module, name, parameter, given)
+            else:
+                value = parameter.convert(given, lambda: module.rng(name), module.path)
         except InputError as error:
             module.reject(name, str(error))
         if isinstance(value, Path):
             value = self._input_file(value, setting.base if setting else Path())
-        if (setting is None or setting.where) and not (isinstance(given, Expression) and given.random):
+        if (setting is None or setting.where) and not parameter.varies(given):
             self._constants[key] = value
         return value
 
@@ -149,6 +153,32 @@ class Builder:
         file = base / file.expanduser()
         self._simulation.input_files.add(file)
         return self._locate(file)
+
+
+def _volatile(module: Module, name: str, parameter: Parameter, given: object) -> Volatile[object]:
+    # A trial finds a wrong type or unit before the run. It has a stream of its own, and no bounds to miss by chance.
+    drawn = isinstance(given, Expression) and given.draws
+    value = (_unbounded(parameter) if drawn else parameter).convert(given, _trial_stream, module.path)
+    if not drawn:
+        return Volatile(lambda: value)
+    rng = functools.cache(lambda: module.rng(name))
+
+    def draw() -> object:
+        try:
+            return parameter.convert(given, rng, module.path)
+        except InputError as error:
+            module.reject(name, f"{error}, which {given} gave")
+
+    return Volatile(draw, random=True)
+
+
+@functools.lru_cache(maxsize=256)
+def _unbounded(parameter: Parameter) -> Parameter:
+    return attrs.evolve(parameter, min=None, max=None, above=None)
+
+
+def _trial_stream() -> np.random.Generator:
+    return np.random.default_rng(0)
 
 
 def _default_type(slot: SlotDeclaration) -> Setting:

@@ -6,9 +6,9 @@ import numbers
 import sys
 import types
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import attrs
 import numpy as np
@@ -20,6 +20,22 @@ from pecnet.values.units import Quantity, parse_unit
 REQUIRED: Any = object()
 
 Unit = str | tuple[str, ...]
+T = TypeVar("T")
+
+
+@attrs.frozen
+class Volatile(Generic[T]):
+    """The type of a parameter that is drawn anew at each read, as in OMNeT++.
+
+    Declare ``interval: Volatile[float] = param("exponential(1s)")``, and read it by ``self.interval()``.
+    """
+
+    _draw: Callable[[], T]
+    #: False if every read gives the same value.
+    random: bool = False
+
+    def __call__(self) -> T:
+        return self._draw()
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -31,15 +47,21 @@ class Parameter:
     max: float | None
     above: float | None
     kind: Any = None
+    volatile: bool = False
 
     def declared_in(self, owner: type, name: str, inherited: "Parameter | None") -> "Parameter":
         """This declaration, completed with the type from its annotation and the unit from its default."""
         annotation = typing.cast(dict[str, Any], getattr(owner, "__annotations__", {})).get(name)
+        volatile = False
         if annotation is not None:
             holder = types.SimpleNamespace(__annotations__={name: annotation})
             kind = typing.get_type_hints(holder, getattr(sys.modules.get(owner.__module__), "__dict__", {}))[name]
+            if volatile := Volatile in (kind, typing.get_origin(kind)):
+                (kind,) = typing.get_args(kind) or (float,)
+            elif any(typing.get_origin(option) is Volatile for option in _alternatives(kind)):
+                raise TypeError(f"{owner.__name__}.{name}: put the alternatives inside, as in Volatile[float | None]")
         elif inherited is not None:
-            kind = inherited.kind
+            kind, volatile = inherited.kind, inherited.volatile
         elif isinstance(self.default, bool | int | float):
             kind = type(self.default)
         else:
@@ -49,7 +71,25 @@ class Parameter:
             unit = parse_unit(unit)[1]
         elif unit is None and isinstance(self.default, str) and not _is_text(kind):
             unit = parse(self.default).unit or _unit_of_list(parse(self.default))
-        return attrs.evolve(self, kind=kind, unit=unit or (inherited.unit if inherited else "") or "")
+        unit = unit or (inherited.unit if inherited else "") or ""
+        return attrs.evolve(self, kind=kind, unit=unit, volatile=volatile)
+
+    @functools.cached_property
+    def is_text(self) -> bool:
+        return _is_text(self.kind)
+
+    @functools.cached_property
+    def takes_text(self) -> bool:
+        return _takes_text(self.kind)
+
+    @property
+    def takes_list(self) -> bool:
+        lists = (tuple, list, np.ndarray, Sequence, Any, object)
+        return any((typing.get_origin(option) or option) in lists for option in _alternatives(self.kind))
+
+    def varies(self, given: object) -> bool:
+        """Whether one setting may give each module another value."""
+        return isinstance(given, Expression) and (given.random or (given.indexed and not self.takes_text))
 
     @functools.cached_property
     def default_read(self) -> object:
@@ -57,19 +97,24 @@ class Parameter:
 
     def read(self, given: object) -> object:
         """Text given from Python is written as in an ini file, unless the parameter itself is text."""
-        return parse(given) if isinstance(given, str) and not _is_text(self.kind) else given
+        return parse(given) if isinstance(given, str) and not self.is_text else given
 
-    def convert(self, given: object, rng: Callable[[], np.random.Generator]) -> object:
-        """The value in this parameter's type and in SI units; InputError, with the cause only, if it does not fit."""
+    def convert(self, given: object, rng: Callable[[], np.random.Generator], path: str = "") -> object:
+        """The value in this parameter's type and in SI units; InputError, with the cause only, if it does not fit.
+
+        ``path`` is that of the module, for a value that holds ``index``.
+        """
         if not isinstance(given, Expression):
             return self._fit(given, self.kind, self.unit or "", written=False)
-        value = given.evaluate(rng)
+        value = given.evaluate(rng, "" if self.takes_text and not given.random else path)
         absent = value is None and type(None) in _alternatives(self.kind)
-        if not absent and not isinstance(value, str) and _is_text(self.kind):
+        if not absent and not isinstance(value, str) and self.is_text:
             value = given.text  # a name that happens to read as a number, or as `none`
         return self._fit(value, self.kind, self.unit or "", written=True)
 
     def _fit(self, value: Any, kind: Any, unit: Unit, written: bool) -> object:
+        if kind is float or kind is int:
+            return self._fit_number(value, kind, str(unit), written)
         origin, arguments = typing.get_origin(kind), typing.get_args(kind)
         if len(options := _alternatives(kind)) > 1:
             if value is None and type(None) in options:
@@ -87,8 +132,6 @@ class Parameter:
             raise InputError(f"expected one of {', '.join(map(str, arguments))}, not {show(value)}")
         if origin is tuple:
             return self._fit_items(value, arguments, unit, written)
-        if kind in (int, float):
-            return self._fit_number(value, kind, str(unit), written)
         if kind is Path and isinstance(value, str):
             return Path(value)
         if kind is bool and isinstance(value, np.bool_):
@@ -152,7 +195,7 @@ def show(value: object, unit: Unit = "") -> str:
 
 
 def _unit_of_list(default: Expression) -> str:
-    value = default.evaluate(np.random.default_rng)
+    value = default.evaluate(np.random.default_rng, "any[1].any")
     while isinstance(value, tuple) and value:
         value = value[0]
     return value.unit if isinstance(value, Quantity) else ""
@@ -160,6 +203,10 @@ def _unit_of_list(default: Expression) -> str:
 
 def _alternatives(kind: Any) -> tuple[Any, ...]:
     return typing.get_args(kind) if typing.get_origin(kind) in (typing.Union, types.UnionType) else (kind,)
+
+
+def _takes_text(kind: Any) -> bool:
+    return kind in (str, Path, Any) or any(map(_takes_text, typing.get_args(kind)))
 
 
 def _is_text(kind: Any) -> bool:

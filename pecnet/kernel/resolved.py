@@ -10,7 +10,6 @@ from pathlib import Path
 from pecnet.kernel.module import Module
 from pecnet.kernel.parameters import show
 from pecnet.kernel.registry import installed
-from pecnet.values.expressions import Expression
 
 _INDEX = re.compile(r"\[\d+\]")
 _MOST_EXCEPTIONS = 100
@@ -44,9 +43,10 @@ def _texts(module: Module) -> Iterator[tuple[str, str]]:
     for name, parameter in module._anatomy.parameters.items():
         setting, value = module._settings.get(name), getattr(module, name)
         given = parameter.default_read if setting is None else parameter.read(setting.value)
-        if isinstance(given, Expression) and given.random:
-            yield name, given.text
+        if parameter.varies(given):
+            yield name, show(given)
         else:
+            value = value() if parameter.volatile else value
             yield name, _file(value) if isinstance(value, Path) else show(value, parameter.unit or "")
 
 
