@@ -44,6 +44,8 @@ def conditions(trace: Trace) -> Facts:
     found = {"network": trace.attrs["network"], **trace.parameters}
     if "time_limit" in trace.attrs:
         found["time limit"] = f"{trace.attrs['time_limit']:.12g}s"
+    if "warmup" in trace.attrs:
+        found["warm-up"] = f"{trace.attrs['warmup']:.12g}s"
     source = trace.about.get("source")
     found["pecnet version"] = trace.attrs["pecnet_version"] + (f"+{source}" if source else "")
     return found

@@ -13,6 +13,7 @@ from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.recount import Recount
+from pecnet.analysis.scalars import scalar_rows
 from pecnet.analysis.summary import summary_text
 from pecnet.analysis.tables import LongTable
 from pecnet.errors import InputError, PecnetWarning
@@ -118,6 +119,15 @@ class Results:
     def signal(self, name: str, columns: Columns = None) -> pd.DataFrame:
         """A row for each value of a recorded signal, with its time and module."""
         return self.table(f"signals/{name}", columns)
+
+    def scalars(self) -> pd.DataFrame:
+        """A row for each result and statistic of each module: ``module``, ``name``, ``value`` and ``unit``."""
+        labels = self._labels()
+        return _frame([row for _, found in self.each(lambda trace: scalar_rows(trace, labels)) for row in found])
+
+    def histograms(self) -> pd.DataFrame:
+        """A row for each bin of each module's histograms: from ``low`` up to ``high``, with its ``weight``."""
+        return self.table("histograms")
 
     def table(self, name: str, columns: Columns = None) -> pd.DataFrame:
         """Any table by name, from the runs that have it. Only ``columns`` are read, by default all."""

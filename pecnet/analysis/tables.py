@@ -13,6 +13,7 @@ from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.rows import Labels, label_name
 from pecnet.errors import InputError
 from pecnet.trace import Trace
+from pecnet.trace.format import BINS, SCALARS
 
 if TYPE_CHECKING:
     from pecnet.analysis.results import Results
@@ -21,12 +22,14 @@ Block = dict[str, NDArray[Any]]
 
 STATUSES = ("OFF", "COMMUNICATION", "LISTENING", "COMPUTATION", "ACTIVE", "SLEEP", "CRASHED")
 BLOCK_ROWS = 50_000
+_PER_MODULE = {"scalars": SCALARS, "histograms": BINS}
 _ROW_NUMBERS = {"periods": "period", "nodes": "node", "subregions": "subregion"}
 
 
 def table_names(trace: Trace) -> list[str]:
     states = ["states"] if "states" not in trace.tables and is_sensor_run(trace) else []
-    return [*trace.tables, *states, *(f"signals/{name}" for name in trace.signals)]
+    own = [name for name, stored in _PER_MODULE.items() if name not in trace.tables and stored in trace]
+    return [*trace.tables, *states, *own, *(f"signals/{name}" for name in trace.signals)]
 
 
 class TidyTable:
@@ -35,7 +38,7 @@ class TidyTable:
     def __init__(self, trace: Trace, name: str) -> None:
         self._trace = trace
         self._states = name == "states" and name not in trace.tables
-        self._stored = "periods" if self._states else name
+        self._stored = "periods" if self._states else name if name in trace.tables else _PER_MODULE.get(name, name)
         shapes = trace.columns(self._stored)
         self._rows = next((shape[0] or 0 for shape in shapes.values()), 0)
         # Column name -> the dataset that holds it, and its place in a row of that dataset.
@@ -118,4 +121,6 @@ def _no_table(results: Results, name: str) -> str:
     known = dict.fromkeys(table for _, tables in results.each(table_names) for table in tables)
     signal = name.removeprefix("signals/")
     hint = f"; record the signal with `**.{signal}.record = true`" if signal != name else ""
+    if name == "histograms":
+        hint = '; ask for one with `**.SIGNAL.statistics = "histogram"`'
     return f"no trace has the table {name!r} (they have: {', '.join(known) or 'none'}){hint}"

@@ -1,17 +1,17 @@
 """What a module class declares in its body. The builder turns each declaration into an attribute of the instance."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 import attrs
 
 from pecnet.kernel.messages import Message
 from pecnet.kernel.parameters import REQUIRED, Parameter
+from pecnet.kernel.signals import Signal, parse_statistics
 
 if TYPE_CHECKING:
     from pecnet.kernel.module import Submodules
-    from pecnet.kernel.signals import Signal
     from pecnet.kernel.wiring import Gate, GateVector
 
 T = TypeVar("T")  # an interface is typed Callable[..., T], since type[T] would exclude abstract classes
@@ -42,6 +42,8 @@ class SignalDeclaration:
     row: type | None
     table: str | None
     switch: str | None
+    statistics: tuple[str, ...] = ()
+    level: bool = False
 
 
 @attrs.frozen
@@ -107,16 +109,29 @@ def slots(interface: Callable[..., T], default: str | type | None = None) -> "Su
 
 
 def signal(
-    doc: str = "", *, unit: str = "", row: type | None = None, table: str | None = None, switch: str | None = None
-) -> "Signal":
+    doc: str = "",
+    *,
+    unit: str = "",
+    statistics: str | Iterable[str] = "",
+    level: bool = False,
+    row: type | None = None,
+    table: str | None = None,
+    switch: str | None = None,
+) -> Signal:
     """A signal, recorded where ``<module path>.<its name>.record = true``.
+
+    Its ``statistics``, such as ``"mean, p99"``, are kept unless ``<module path>.<its name>.statistics`` names others.
+    A ``level``, such as a queue's length, holds each value until the next, and is averaged over time.
 
     One that emits instances of the attrs class ``row`` may name a ``table`` of the trace. It is then always
     recorded or, if it has a ``switch``, where that key is true for the module or a compound around it.
     """
     if table is not None and row is None:
         raise TypeError("a signal with a table needs the class of its rows")
-    return cast("Signal", SignalDeclaration(doc, unit, row, table, switch))
+    wanted = parse_statistics(statistics if isinstance(statistics, str) else ",".join(statistics))
+    if table is not None and wanted:
+        raise TypeError("a signal with a table has no statistics")
+    return cast(Signal, SignalDeclaration(doc, unit, row, table, switch, wanted, level))
 
 
 @overload

@@ -1,7 +1,6 @@
 """The two classes that models are written with."""
 
 import hashlib
-import numbers
 from collections.abc import Callable, Mapping
 from heapq import heappush
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeVar, cast
@@ -11,6 +10,7 @@ import numpy as np
 from pecnet.errors import InputError
 from pecnet.kernel.clock import SECOND, Timer
 from pecnet.kernel.declarations import Anatomy
+from pecnet.kernel.scalars import Combine
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
 from pecnet.kernel.wiring import Gate
@@ -119,12 +119,12 @@ class Module:
             objects[factory] = factory()
         return cast(T, objects[factory])
 
-    def record(self, name: str, value: float | str | bool) -> None:
-        """Keep one result of the run. It goes into the trace and the fingerprint."""
-        plain = value.item() if isinstance(value, np.generic) else value
-        if not isinstance(plain, numbers.Real | str):
-            raise TypeError(f"a result is a number or text, not {type(value).__name__}")
-        self.simulation.results[name] = cast("float | str", plain)
+    def record(self, name: str, value: float | str | bool, *, combine: Combine | None = None, unit: str = "") -> None:
+        """Keep one result of this module. It goes into the trace and the fingerprint.
+
+        Where several modules record a name, ``combine`` says which figure stands for the run.
+        """
+        self.simulation._scalars.keep(self.path, name, value, combine, unit)
 
     def signals(self) -> dict[str, Signal]:
         return {name: getattr(self, name) for name in self._anatomy.signals}

@@ -18,6 +18,7 @@ from pecnet.kernel.clock import SECOND, Clock
 from pecnet.kernel.messages import Message
 from pecnet.kernel.module import Module
 from pecnet.kernel.resolved import resolved_parameters
+from pecnet.kernel.scalars import Scalars
 from pecnet.kernel.settings import NoSettings, Setting, Settings
 
 _KERNEL = Path(__file__).parent
@@ -27,7 +28,8 @@ class Simulation:
     """Builds a network and checks its wiring; ``run`` then runs it.
 
     ``network`` is a module class or its typename. ``values`` sets parameters by their path below the network
-    (``"topology.count"``), and ``locate`` may redirect the input files that the settings name.
+    (``"topology.count"``), and ``locate`` may redirect the input files that the settings name. Statistics and recorded
+    signals leave out the first ``warmup`` seconds.
     """
 
     def __init__(
@@ -38,21 +40,24 @@ class Simulation:
         values: Mapping[str, object] | None = None,
         seed: int = 0,
         repetition: int = 0,
+        warmup: float = 0.0,
         locate: Callable[[Path], Path] = Path,
     ) -> None:
         if seed < 0 or repetition < 0:
             raise InputError("the seed and the repetition cannot be negative")
+        if not 0 <= warmup < math.inf:
+            raise InputError(f"the warm-up period is a time of 0 s or more, not {warmup}")
+        self.warmup = round(warmup * SECOND) / SECOND
         self.settings = NoSettings() if settings is None else settings
         self.seed = seed
         self.repetition = repetition
         #: Every module, each compound after its submodules.
         self.modules: list[Module] = []
-        #: What modules kept with ``record``.
-        self.results: dict[str, float | str] = {}
         self.input_files: set[Path] = set()
         #: A module that lets the host's clock steer the run sets this to False.
         self.repeatable = True
         self._clock = Clock()
+        self._scalars = Scalars()
         self._streams: dict[str, np.random.Generator] = {}
         self._shared: dict[object, object] = {}
         self._started = self._finished = False
@@ -76,6 +81,11 @@ class Simulation:
     def now(self) -> float:
         """The simulated time in seconds."""
         return self._clock.now / SECOND
+
+    @property
+    def results(self) -> dict[str, float | str]:
+        """What modules kept with ``record``, as one value a name."""
+        return self._scalars.results
 
     @property
     def events(self) -> int:

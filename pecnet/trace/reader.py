@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pecnet.errors import InputError
-from pecnet.trace.format import DOCUMENTS, FORMAT, FORMAT_VERSION, SIGNALS
+from pecnet.trace.format import DOCUMENTS, FORMAT, FORMAT_VERSION, PER_MODULE, RESULTS_ABOUT, SIGNALS
 from pecnet.trace.guard import Guarded
 from pecnet.trace.storage import new_file
 
@@ -33,12 +33,13 @@ class Trace:
         self._source = source if isinstance(source, bytes) else Path(source).absolute()
         with self._open() as file:
             self._check_format(file)
-            self.attrs: dict[str, Any] = {key: _native(file.attrs[key]) for key in file.attrs if key not in DOCUMENTS}
+            plain = (key for key in file.attrs if key not in (*DOCUMENTS, RESULTS_ABOUT))
+            self.attrs: dict[str, Any] = {key: _native(file.attrs[key]) for key in plain}
             if not all(isinstance(self.attrs.get(key), str | int) for key in _REQUIRED):
                 raise ValueError("root attributes are missing")
             documents = {name: dict(json.loads(file.attrs[name])) for name in DOCUMENTS}
             self.about: dict[str, Any] = documents["about"]
-            self.tables: tuple[str, ...] = tuple(name for name in file if name != SIGNALS)
+            self.tables: tuple[str, ...] = tuple(name for name in file if name not in (SIGNALS, PER_MODULE))
             self.signals: tuple[str, ...] = tuple(file.get(SIGNALS, ()))
             if not all(isinstance(name, str) for name in self.tables + self.signals):
                 raise ValueError("names are not text")
@@ -51,8 +52,14 @@ class Trace:
 
     @property
     def results(self) -> dict[str, Any]:
-        """What the modules recorded at the end, by name."""
+        """What the modules recorded, and the statistics of their signals, as one value a name."""
         return self._document("results")
+
+    @property
+    def results_about(self) -> dict[str, dict[str, Any]]:
+        """Each result's ``unit``, its rule to ``combine``, its number of ``modules``, and its spread over them."""
+        with self._open() as file:
+            return dict(json.loads(file.attrs[RESULTS_ABOUT])) if RESULTS_ABOUT in file.attrs else {}
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -91,6 +98,12 @@ class Trace:
         """A column's unit, or "" if it has none."""
         with self._open() as file:
             return str(self._column(file, name).attrs.get("unit", ""))
+
+    def is_level(self, signal: str) -> bool:
+        """Whether a recorded signal holds each value until the module's next, or the run's end."""
+        with self._open() as file:
+            self._names(file, f"{SIGNALS}/{signal}")
+            return bool(file[SIGNALS][signal].attrs.get("level", False))
 
     def verify(self) -> None:
         """Read all the data, a chunk at a time, and raise ``InputError`` if any is damaged."""

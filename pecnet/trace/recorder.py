@@ -13,10 +13,13 @@ import numpy as np
 
 from pecnet.errors import InputError
 from pecnet.kernel import Signal, Simulation
-from pecnet.trace.format import FORMAT, FORMAT_VERSION, SIGNALS
+from pecnet.kernel.signals import parse_statistics
+from pecnet.trace.format import FORMAT, FORMAT_VERSION, RESULTS_ABOUT, SIGNALS
+from pecnet.trace.per_module import PerModule
 from pecnet.trace.reader import Trace
+from pecnet.trace.series import Series
 from pecnet.trace.storage import Spool, new_hdf5, writing
-from pecnet.trace.table import Leaf, Table, leaves, unpacker
+from pecnet.trace.table import Table, leaves, unpacker
 from pecnet.trace.versions import versions
 from pecnet.values.expressions import Expression
 
@@ -28,7 +31,7 @@ class Recorder:
         self._sim = sim
         self._tables: dict[str, type] = {}
         self._rows: list[tuple[str, Signal]] = []
-        self._series: list[tuple[str, str, Signal]] = []
+        self._watched: list[tuple[str, str, Signal, tuple[str, ...]]] = []
         switches: dict[tuple[str, str], bool] = {}
         for module in sim.modules:
             for name, signal in module.signals().items():
@@ -36,8 +39,8 @@ class Recorder:
                     self._declare(signal.table, signal.row, f"{module.path}.{name}")
                     if not signal.switch or self._switched(module.path, signal.switch, switches):
                         self._rows.append((signal.table, signal))
-                elif self._flag(f"{module.path}.{name}", "record"):
-                    self._series.append((name, module.path, signal))
+                elif wanted := self._wanted(f"{module.path}.{name}", signal):
+                    self._watched.append((name, module.path, signal, wanted))
 
     def run(
         self,
@@ -48,8 +51,7 @@ class Recorder:
     ) -> Trace:
         """Run the simulation, and write its trace to a new file, or to memory if ``path`` is None."""
         if path is None:
-            tables = self._subscribe(Spool(None))
-            root = self._simulate(until, about)
+            root, tables = self._simulate(Spool(None), until, about)
             with h5py.File(image := io.BytesIO(), "w") as file:
                 _write(file, root, tables)
             return Trace(image.getvalue())
@@ -57,9 +59,8 @@ class Recorder:
         with writing(path):
             spool = Spool(path.parent)
         with contextlib.closing(spool):
-            tables = self._subscribe(spool)
             try:
-                root = self._simulate(until, about)
+                root, tables = self._simulate(spool, until, about)
             finally:
                 if spool.error:
                     with writing(path):
@@ -75,13 +76,26 @@ class Recorder:
             taken = self._tables[table].__name__
             raise InputError(f"{owner}: the table {table!r} already holds {taken} rows; choose another name")
 
+    def _wanted(self, path: str, signal: Signal) -> tuple[str, ...]:
+        """A signal's statistics, with ``vector`` among them if each value is to be recorded."""
+        wanted, setting = signal.statistics, self._sim.settings.find(path, "statistics")
+        if setting is not None:
+            try:
+                value = _constant(setting.value)
+                words = value if isinstance(value, list | tuple) else [value]
+                if not all(isinstance(word, str) for word in words):
+                    raise InputError('statistics are named in quotes, such as "timeavg, max"')
+                wanted = parse_statistics(",".join(map(str, words)))
+            except InputError as error:
+                raise InputError(f"{setting.where}: {error}") from error
+        flag = self._flag(path, "record")
+        return wanted if flag is None else (*(each for each in wanted if each != "vector"), *["vector"] * flag)
+
     def _flag(self, path: str, name: str) -> bool | None:
         setting = self._sim.settings.find(path, name)
         if setting is None:
             return None
-        value = setting.value
-        if isinstance(value, Expression) and not value.random:
-            value = value.evaluate(np.random.default_rng)
+        value = _constant(setting.value)
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{setting.where}: {name} must be true or false")
         return bool(value)
@@ -95,26 +109,44 @@ class Recorder:
             known[path, switch] = inherited if own is None else own
         return known[path, switch]
 
-    def _subscribe(self, spool: Spool) -> dict[str, Table]:
+    def _subscribe(self, spool: Spool, per_module: PerModule) -> dict[str, Table]:
         tables = {name: Table(list(leaves(row)), spool) for name, row in self._tables.items()}
         listeners = {name: _row_listener(tables[name], row) for name, row in self._tables.items()}
         for name, signal in self._rows:
             signal.subscribe(listeners[name])
-        names: dict[tuple[str, str, type | None], str] = {}
-        for name, module, signal in self._series:
-            kind = (name, signal.unit, signal.row)
-            if kind not in names:  # Namesakes with another unit or row class cannot share a dataset.
-                namesakes = sum(other == name for other, _, _ in names)
-                names[kind] = f"{SIGNALS}/{name}" + (f"-{namesakes + 1}" if namesakes else "")
-                tables[names[kind]] = Table(_series_columns(signal), spool)
-            signal.subscribe(_series_listener(tables[names[kind]], signal.row, module, self._sim))
+        names: dict[tuple[str, str, type | None, bool], str] = {}
+        series: dict[str, Series] = {}
+        # Recorded signals come first, so that a namesake which has only statistics does not rename them.
+        for name, module, signal, wanted in sorted(self._watched, key=lambda each: "vector" not in each[3]):
+            kind = (name, signal.unit, signal.row, signal.level)
+            if kind not in names:  # Namesakes of another kind cannot share a dataset, or a mean.
+                namesakes = sum(other[0] == name for other in names)
+                names[kind] = name + (f"-{namesakes + 1}" if namesakes else "")
+            name = names[kind]
+            if "vector" in wanted:
+                if name not in series:
+                    series[name] = tables[f"{SIGNALS}/{name}"] = Series(signal, self._sim, spool)
+                series[name].level |= "timeavg" in wanted
+                signal.subscribe(series[name].listener(module))
+                wanted = tuple(each for each in wanted if each != "vector")
+            if wanted:
+                per_module.watch(module, name, signal, wanted)
         return tables
 
-    def _simulate(self, until: float | None, about: Mapping[str, Any] | None) -> dict[str, Any]:
-        """Run, and return the root attributes."""
-        sim = self._sim
+    def _simulate(
+        self, spool: Spool, until: float | None, about: Mapping[str, Any] | None
+    ) -> tuple[dict[str, Any], dict[str, Table]]:
+        """Run, and return the root attributes and the tables."""
+        sim, per_module = self._sim, PerModule(self._sim, spool)
+        tables = self._subscribe(spool, per_module)
         sim.run(until)
-        documents = {"about": about or {}, "parameters": sim.parameters, "results": sim.results}
+        per_module.close()
+        documents = {
+            "about": about or {},
+            "parameters": sim.parameters,
+            "results": {**sim.results, **per_module.results},
+            RESULTS_ABOUT: per_module.about,
+        }
         return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
@@ -126,9 +158,10 @@ class Recorder:
             "event_count": sim.events,
             "end_time": sim.now,
             **({} if until is None else {"time_limit": until}),
+            **({"warmup": sim.warmup} if sim.warmup else {}),
             **versions(),
             **{name: json.dumps(dict(content), default=_plain) for name, content in documents.items()},
-        }
+        }, tables | per_module.tables
 
 
 def record(
@@ -150,17 +183,8 @@ def _row_listener(table: Table, row: type) -> Callable[[Any], None]:
     return lambda value: append(unpack(value))
 
 
-def _series_columns(signal: Signal) -> list[Leaf]:
-    values = [("value", object, signal.unit)] if signal.row is None else leaves(signal.row, "value/")
-    return [("time", float, "s"), ("module", str, ""), *values]
-
-
-def _series_listener(table: Table, row: type | None, module: str, sim: Simulation) -> Callable[[Any], None]:
-    append = table.append
-    if row is None:
-        return lambda value: append((sim.now, module, value))
-    unpack = unpacker(row)
-    return lambda value: append((sim.now, module, *unpack(value)))
+def _constant(value: object) -> object:
+    return value.evaluate(np.random.default_rng) if isinstance(value, Expression) and not value.random else value
 
 
 def _write(file: h5py.File, root: Mapping[str, Any], tables: Mapping[str, Table]) -> None:

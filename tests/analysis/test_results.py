@@ -239,7 +239,9 @@ def test_bad_files_are_named_and_the_rest_are_read(tmp_path):
 def test_export_agrees_with_the_tables(tmp_path):
     results = load(run(variables={"n": "3"}), run(variables={"n": "2"}, names=("é", '长,"\n')))
     paths = results.export(tmp_path)
-    assert sorted(os.listdir(tmp_path)) == ["nodes.csv", "periods.csv", "runs.csv", "solves.csv", "states.csv"]
+    assert sorted(os.listdir(tmp_path)) == [
+        f"{name}.csv" for name in ("nodes", "periods", "runs", "scalars", "solves", "states")
+    ]
     assert all(path.read_bytes().startswith(b"\xef\xbb\xbfrun,n,repetition,") for path in paths)
     for name in ("nodes", "periods", "solves", "states"):
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / f"{name}.csv"), results.table(name), check_dtype=False)
