@@ -6,7 +6,7 @@ import hashlib
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,7 @@ from pecnet.values.units import Quantity
 
 if TYPE_CHECKING:
     import networkx as nx
+    from shapely.geometry.base import BaseGeometry
 
 ENERGY = "battery.initial_energy"
 SENSING_RANGE = "sensor.sensing_range"
@@ -33,6 +34,7 @@ PLAIN_NAMES = {
     SENSING_RANGE: ("sensing_range", "m"),
     COMMUNICATION_RANGE: ("communication_range", "m"),
 }
+Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 FARTHEST = 1e12  # m; past it a float no longer tells millimetres apart
 
 
@@ -68,7 +70,9 @@ class Deployment:
 
     ``links`` holds pairs of node indices, or is None where radio range decides. ``node_values`` maps a key inside a
     node, such as ``battery.initial_energy``, to a value for each node: an SI number, an expression, or None.
-    ``origins`` may hold, for each node, the file and line that gave those values.
+    ``origins`` may hold, for each node, the file and line that gave those values. ``boundary`` is the part of the
+    field that is to be covered, if not all. ``projection`` turns rows of longitude and latitude into positions, where
+    the nodes were given so.
     """
 
     names: tuple[str, ...] = attrs.field(converter=_names, repr=lambda names: f"<{len(names)} nodes>")
@@ -77,6 +81,8 @@ class Deployment:
     links: NDArray[np.intp] | None = attrs.field(default=None, converter=_links, repr=False)
     node_values: Mapping[str, Sequence[object | None]] = attrs.field(factory=dict, repr=False)
     origins: Sequence[str] = attrs.field(default=(), repr=False, kw_only=True)
+    boundary: BaseGeometry | None = attrs.field(default=None, repr=False, kw_only=True)
+    projection: Projection | None = attrs.field(default=None, repr=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         count = len(self.positions)
@@ -124,6 +130,8 @@ class Deployment:
         digest.update((self.positions + 0.0).astype("<f8").tobytes())  # adding zero turns -0.0 into 0.0
         if self.links is not None:
             digest.update(self.links.astype("<i8").tobytes())
+        if self.boundary is not None:
+            digest.update(self.boundary.wkt.encode())
         return digest.hexdigest()
 
 
