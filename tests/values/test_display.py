@@ -6,39 +6,11 @@ from pecnet.kernel.parameters import show
 from pecnet.values.display import readable
 from pecnet.values.expressions import parse
 
+WRITTEN = """9.72mW 20uW 500J 0.5J 2kJ 5m 25cm 1h 90s 30min 0s 250kbps 14B 50nJ/b 0.0013pJ/b/m4 25cm2 5kmph 1.5mps 90deg
+1rad -95dBm 2.4GHz 1000W/m2 0.6 true [9.72mW,1W] [[3,2km],[4,1m]]"""
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "9.72mW",
-        "20uW",
-        "500J",
-        "0.5J",
-        "2kJ",
-        "5m",
-        "25cm",
-        "1h",
-        "90s",
-        "30min",
-        "0s",
-        "250kbps",
-        "14B",
-        "50nJ/b",
-        "0.0013pJ/b/m4",
-        "25cm2",
-        "5kmph",
-        "1.5mps",
-        "90deg",
-        "1rad",
-        "-95dBm",
-        "2.4GHz",
-        "1000W/m2",
-        "0.6",
-        "true",
-        "[9.72mW,1W]",
-        "[[3,2km],[4,1m]]",
-    ],
-)
+
+@pytest.mark.parametrize("text", WRITTEN.split())
 def test_a_value_is_shown_as_it_was_written(text):
     text = text.replace(",", ", ")
     assert readable(show(parse(text).evaluate())) == text
