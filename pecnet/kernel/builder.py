@@ -19,6 +19,7 @@ from pecnet.kernel.parameters import REQUIRED, Parameter, Volatile, show
 from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
+from pecnet.kernel.taps import watch_gates
 from pecnet.kernel.wiring import Gate, GateVector
 from pecnet.values.expressions import Expression
 
@@ -90,6 +91,7 @@ class Builder:
             for name, declared in module._anatomy.gates.items():
                 for gate in getattr(module, name) if declared.vector else (getattr(module, name),):
                     gate._resolve()
+        watch_gates(self._simulation)
         for module in self._simulation.modules:
             module.setup()
         for where in (where for where, had_effect in self._had_effect.items() if not had_effect):
@@ -204,7 +206,7 @@ def _nearest(module: Module, name: str, used: UsesDeclaration) -> object:
 
 def _check_class(kind: type[Module]) -> None:
     anatomy = kind._anatomy
-    if anatomy.slots and not kind._is_compound:
+    if anatomy.slots and not issubclass(kind, Compound):
         raise InputError(f"{kind.__name__} has slots, so it must be a Compound")
     for message, gate in anatomy.handlers:
         if kind._is_compound:
