@@ -26,6 +26,7 @@ def _sample(context: click.Context, option: click.Parameter, text: str) -> int |
 @click.command("bench-solver")
 @click.argument("sources", metavar="SCENARIO|TRACES...", nargs=-1, required=True)
 @click.option("--solver", "solvers", metavar="NAME", multiple=True, help="A back end; repeatable. Default: all.")
+@click.option("--probing/--no-probing", default=None, help="Presolve for all back ends, or none. Default: SCIP alone.")
 @click.option("--sample", metavar="N|all", default="50", callback=_sample, help="Most programs a size. Default: 50.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with one object a size and back end.")
 @click.option("-o", "--output", metavar="FILE", type=click.Path(path_type=Path), help="Draw a PNG, SVG or PDF figure.")
@@ -37,6 +38,7 @@ def _sample(context: click.Context, option: click.Parameter, text: str) -> int |
 def command(
     sources: tuple[str, ...],
     solvers: tuple[str, ...],
+    probing: bool | None,
     sample: int | None,
     as_json: bool,
     output: Path | None,
@@ -55,7 +57,7 @@ def command(
         raise InputError("--format needs --write DIR")
     if output:
         style.check_path(output)
-    chosen = back_ends(solvers)  # a wrong name is found before the runs, not after
+    chosen = back_ends(solvers, probing)  # a wrong name is found before the runs, not after
     given = {name: value for name, value in options.items() if value not in (None, (), [])}
     scenarios = [source for source in sources if _is_scenario(source)]
     if given and not scenarios:

@@ -73,16 +73,18 @@ def bench_solver(
     write: str | os.PathLike[str] | None = None,
     formats: Sequence[str] = ("lp",),
     progress: bool = False,
+    probing: bool | None = None,
 ) -> Latency:
     """Replay the programs of some runs: traces, folders of traces, or what ``pecnet.run`` returned.
 
     ``solvers`` are typenames, or solvers by the names to show; by default, all built-in ones that are installed.
     ``sample`` is the most programs replayed for each network size; None replays all. ``write`` is a folder for
-    those programs, in the ``formats`` ``lp`` and ``mps``. ``progress`` shows a bar.
+    those programs, in the ``formats`` ``lp`` and ``mps``. ``progress`` shows a bar. ``probing`` gives our presolving to
+    all the named back ends, or to none; by default only ``SCIP`` has it.
     """
     if sample is not None and sample < 1:
         raise InputError(f"the sample must be at least 1 program, not {sample}")
-    chosen = back_ends(solvers)
+    chosen = back_ends(solvers, probing)
     programs = Programs(load(source), sample)
     referee = Simulation("SCIP").network
     for name, solver in chosen.items():  # the first call pays for loading code, which no later leader does
@@ -97,14 +99,17 @@ def bench_solver(
                 write_program(program, Path(write, f"{met.name}.{suffix}"))
         # Back ends take turns on each program, so that a busy spell on the host slows them alike.
         solutions = {name: _attempt(name, solver, program) for name, solver in chosen.items()}
-        optimum = min(found.objective for found in [referee.solve(program), *solutions.values()] if found)
+        answers = [_attempt("SCIP", referee, program), *solutions.values()]
+        optimum = min((found.objective for found in answers if found), default=math.nan)
         replays += [_replay(met, program, name, solution, optimum) for name, solution in solutions.items()]
     return Latency(replays)
 
 
-def back_ends(solvers: BackEnds | None) -> Mapping[str, Solver]:
+def back_ends(solvers: BackEnds | None, probing: bool | None = None) -> Mapping[str, Solver]:
     """Solvers by name, set up and ready."""
     if isinstance(solvers, Mapping):
+        if probing is not None:
+            raise InputError("these solvers are set up already; give each its own parameter `probing`")
         return solvers
     ready = {}
     for name in [solvers] if isinstance(solvers, str) else solvers or BUILT_IN:
@@ -112,7 +117,7 @@ def back_ends(solvers: BackEnds | None) -> Mapping[str, Solver]:
         if not issubclass(kind, Solver):
             raise InputError(f"{name} is not a solver; the built-in ones are {', '.join(BUILT_IN)}")
         try:
-            ready[name] = Simulation(kind).network
+            ready[name] = Simulation(kind, values={} if probing is None else {"probing": probing}).network
         except InputError as error:
             if solvers:
                 raise

@@ -40,7 +40,7 @@ class MipSolver(Solver):
     def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         if program.sensors <= self.max_sensors:
             return self._search(program)
-        return period_by_period(program, lambda single: self.cover(single)[0]), "limit"
+        return period_by_period(program, lambda single: self._cover(single)[0]), "limit"
 
     def _search(self, program: CoveringProgram) -> tuple[Bools, Status]:
         found, proven = self.optimise(program)

@@ -8,14 +8,15 @@ from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model
 from pyscipopt.scip import Term
 
 from pecnet.coverage.arrays import Bools
+from pecnet.coverage.heuristics import greedy_cover
 from pecnet.coverage.printed import Printed, active_in
-from pecnet.coverage.probing import probe
+from pecnet.coverage.probing import Probe, probe
 from pecnet.coverage.program import CoveringProgram
 from pecnet.coverage.reduced import Reduced
 from pecnet.coverage.schedules import Candidates, candidates, schedule_of
 from pecnet.kernel import param
 from pecnet.solvers.mip import MAX_NODES, MAX_SENSORS, MipSolver
-from pecnet.solvers.solver import Status
+from pecnet.solvers.solver import PROBING, Status
 
 # Over several periods, a choice among whole covers has by far the tightest bound. Where covers are too many
 # to list, the reduced program is copied for each period, and if that is too large, local search decides.
@@ -26,16 +27,20 @@ _MOST_NONZEROS = 100_000
 class SCIP(MipSolver):
     """SCIP on the reduced program, after presolving in numpy. Exact."""
 
+    probing: bool = param(True, PROBING)
     max_sensors: int = param(80, MAX_SENSORS, min=1)
     max_nodes: int = param(500, MAX_NODES, min=1)
 
     def setup(self) -> None:
         self._model = self.shared(_lean_model)
 
+    def _cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
+        return self.cover(program)  # which probes for itself, to use the cover found as a cut-off
+
     def cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
         with self.building():
             reduced = Reduced.of(program)
-        found = probe(reduced)
+        found = probe(reduced) if self.probing or program.sensors > self.max_sensors else _unprobed(reduced)
         searched = found.shortlist(self.max_sensors)
         with self.building():
             x = _load_reduced(self._model, reduced.restricted(searched), 1, 1)[0]
@@ -82,6 +87,13 @@ class SCIPPrinted(MipSolver):
             x = load_printed(self._model, program)
         values, proven = _run(self._model, x, self.max_nodes)
         return None if values is None else active_in(program, values), proven
+
+
+def _unprobed(reduced: Reduced) -> Probe:
+    """Every sensor stays possible, with the greedy cover to fall back on."""
+    cover = greedy_cover(reduced)
+    value = float(reduced.assess(cover[None])[0][0])
+    return Probe(cover, value, np.ones(len(cover), dtype=bool), np.zeros(len(cover)))
 
 
 def default_model() -> Any:

@@ -11,13 +11,19 @@ import attrs
 import numpy as np
 
 from pecnet.coverage.arrays import Bools
+from pecnet.coverage.probing import probe
 from pecnet.coverage.program import CoveringProgram
-from pecnet.coverage.reduced import with_tie_break
+from pecnet.coverage.reduced import Reduced, merged, with_tie_break
 from pecnet.coverage.schedules import period_by_period
 from pecnet.errors import InputError, RunError
-from pecnet.kernel import Module
+from pecnet.kernel import Module, param
+from pecnet.solvers.weights import narrowed, spread
 
 Status = Literal["optimal", "limit", "heuristic"]
+
+# The libraries' tolerances are near 1e-9 of the objective, and hide a weight that far below the largest.
+_NARROW_PAST, _REFUSE_PAST = 1e7, 1e8
+PROBING = "First rule out the sensors that an optimum can do without, and merge equal rows"
 
 
 class TooLarge(RunError):
@@ -38,6 +44,8 @@ class Solution:
 class Solver(Module, ABC):
     """The interface of a node's ``solver`` slot. A back end overrides ``cover``, and may override ``plan``."""
 
+    probing: bool = param(False, PROBING)
+
     _build_time = 0.0
 
     def solve(self, program: CoveringProgram) -> Solution:
@@ -47,8 +55,8 @@ class Solver(Module, ABC):
         able = program.budget > 0
         if able.any():
             with self.building():
-                ranked = with_tie_break(program if able.all() else program.restricted(able))
-            cover, status = self.cover(ranked.one_period())
+                ranked = with_tie_break(_within_reach(program if able.all() else program.restricted(able)))
+            cover, status = self._cover(ranked.one_period())
             if program.periods == 1 or (ranked.budget[cover] == program.periods).all():
                 active[:, able] = cover
             else:
@@ -66,7 +74,20 @@ class Solver(Module, ABC):
 
     def plan(self, program: CoveringProgram) -> tuple[Bools, Status]:
         """Periods by sensors, when the budgets forbid repeating the best cover. By default, a period at a time."""
-        return period_by_period(program, lambda single: self.cover(single)[0]), "heuristic"
+        return period_by_period(program, lambda single: self._cover(single)[0]), "heuristic"
+
+    def _cover(self, program: CoveringProgram) -> tuple[Bools, Status]:
+        """``cover``, on what probing leaves if that is asked for."""
+        if not self.probing:
+            return self.cover(program)
+        with self.building():
+            reduced = Reduced.of(program)
+        possible = probe(reduced).possible
+        with self.building():
+            rest = merged(program.restricted(possible))
+        cover = np.zeros(program.sensors, dtype=bool)
+        cover[possible], status = self.cover(rest)
+        return cover, status
 
     @contextmanager
     def building(self) -> Iterator[None]:
@@ -74,6 +95,15 @@ class Solver(Module, ABC):
         started = perf_counter()
         yield
         self._build_time += perf_counter() - started
+
+
+def _within_reach(program: CoveringProgram) -> CoveringProgram:
+    if spread(program) > _NARROW_PAST and (apart := spread(program := narrowed(program))) > _REFUSE_PAST:
+        raise TooLarge(
+            f"this program's weights lie a factor of {apart:.3g} apart, and past {_REFUSE_PAST:g} a solver cannot tell "
+            "the best cover from a worse one. Bring them closer, or make the large ones multiples of one large number"
+        )
+    return program
 
 
 def optional_library(name: str, solver: Solver) -> Any:

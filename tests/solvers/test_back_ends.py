@@ -4,6 +4,7 @@ import functools
 import itertools
 import json
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from pecnet.coverage.program import CoveringProgram
 from pecnet.errors import InputError
 from pecnet.kernel import Simulation
 from pecnet.solvers import Solver, TooLarge, scip
+from pecnet.solvers.weights import narrowed, spread
 
 EXACT = ["SCIP", "SCIPPrinted", "GLPK", "HiGHS", "Exhaustive"]
 ALL = [*EXACT, "Greedy"]
@@ -132,6 +134,73 @@ def test_probing_loses_no_optimum_at_real_sizes(seed, alpha, level):
     program = CoveringProgram(subregion(seed, 10 + seed % 7), alpha, 1 - alpha, level)
     ours, theirs = solver("SCIP").solve(program), solver("Exhaustive").solve(program)
     assert (ours.objective, ours.active.sum()) == (pytest.approx(theirs.objective), theirs.active.sum())
+
+
+@pytest.mark.parametrize("name", ALL)
+@settings(max_examples=15)
+@given(programs(7, [1]) | programs(4, [2]))
+def test_every_back_end_with_probing_turned_the_other_way(name, program):
+    check(program, solver(name, probing=name != "SCIP").solve(program), name in EXACT)
+
+
+def test_probing_hands_a_back_end_less():
+    seen = []
+
+    class Spy(Solver):
+        def cover(self, program):
+            seen.append(program)
+            return solver("Exhaustive").cover(program)
+
+    program = CoveringProgram(subregion(3, 16), 0.6, 0.4)
+    whole, probed = (Simulation(Spy, values={"probing": on}).network.solve(program) for on in (False, True))
+    assert (probed.objective, probed.active.sum()) == (pytest.approx(whole.objective), whole.active.sum())
+    assert seen[0].sensors == 16 > 2 * seen[1].sensors and seen[0].rows > 4 * seen[1].rows
+
+
+def test_scip_without_probing_does_not_probe(monkeypatch):
+    monkeypatch.setattr(scip, "probe", None)
+    program = CoveringProgram(subregion(3, 7), 0.6, 0.4)
+    check(program, solver("SCIP", probing=False).solve(program))
+
+
+def exactly(program, cover):
+    """The objective in fractions, with the weights as they are written."""
+    excess = (program.members[:, cover].sum(axis=1) - program.level).tolist()
+    weights = np.where(np.array(excess) < 0, program.under, program.over).tolist()
+    terms = [*zip(weights, map(abs, excess), strict=True), *((price, 1) for price in program.price[cover].tolist())]
+    return sum(Fraction(repr(weight)) * times for weight, times in terms)
+
+
+def all_covers(sensors):
+    return np.array(list(itertools.product([False, True], repeat=sensors)))[1:]
+
+
+@pytest.mark.parametrize(("under", "over"), [(1e9, 1), (1, 1e12), (1e15, 1), (1, 1e-20), (1 - 1e-10, 1e-10)])
+def test_weights_far_apart_still_give_the_optimum(under, over):
+    for seed in (1, 4):
+        program = CoveringProgram(subregion(seed, 7)[:, 1:], under, over, 1 + seed % 2)
+        best = min((exactly(program, cover), cover.sum()) for cover in all_covers(6))
+        for name in EXACT:
+            solution = solver(name).solve(program)
+            assert (exactly(program, solution.active[0]), solution.active.sum(), solution.status) == (*best, "optimal")
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6))
+def test_narrowing_keeps_the_order_of_all_covers(seed):
+    rng = np.random.default_rng(seed)
+    under, over, price = (rng.choice([0, 1, 3, 2e9, 3e9, 1e20], count) for count in (6, 6, 4))
+    program = CoveringProgram(rng.random((6, 4)) < 0.6, under, over, rng.integers(1, 3), price * rng.choice([-1, 1], 4))
+    narrow = narrowed(program)
+    assert spread(narrow) < 1e5
+    before, after = ([exactly(each, cover) for cover in all_covers(4)] for each in (program, narrow))
+    assert [sorted(before).index(value) for value in before] == [sorted(after).index(value) for value in after]
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_weights_that_cannot_be_brought_closer_are_refused(name):
+    with pytest.raises(TooLarge, match=r"factor of 1e\+10 apart"):
+        solver(name).solve(CoveringProgram(np.eye(2), [1e10, 1e10 + 1], 1))
 
 
 def test_five_periods_of_twenty_sensors():
