@@ -5,6 +5,7 @@ from pecnet.kernel.clock import Timer
 from pecnet.kernel.declarations import gate, gates, on, param, signal, slot, slots, uses
 from pecnet.kernel.messages import Message, Packet
 from pecnet.kernel.module import Compound, Module
+from pecnet.kernel.parameters import Volatile
 from pecnet.kernel.signals import Signal, column
 from pecnet.kernel.simulation import Simulation
 from pecnet.kernel.wiring import Gate
@@ -18,6 +19,7 @@ __all__ = [
     "Signal",
     "Simulation",
     "Timer",
+    "Volatile",
     "column",
     "describe",
     "gate",

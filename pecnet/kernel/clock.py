@@ -18,6 +18,29 @@ Timer: TypeAlias = tuple[int, int, int, Callable[..., object], Any]
 _BATCH = 2048
 
 
+class Standstill(Exception):
+    """Events keep coming at one instant. Its arguments are the last one's callback, and their number."""
+
+
+class _Watch:
+    """Looks at the clock between batches. A long instant is honest as long as its backlog shrinks."""
+
+    def __init__(self, patience: float) -> None:
+        self._patience = patience
+        self._instant, self._events, self._next_look, self._backlog = -1, 0, patience, math.inf
+
+    def look(self, now: int, heap: list[Any], callback: object) -> None:
+        if now != self._instant:
+            self._instant, self._events, self._next_look, self._backlog = now, 0, self._patience, math.inf
+            return
+        self._events += _BATCH
+        if self._events >= self._next_look:
+            backlog = sum(event[0] == now for event in heap)
+            if backlog >= self._backlog:
+                raise Standstill(callback, self._events)
+            self._backlog, self._next_look = backlog, self._events + self._patience / 4
+
+
 class Clock:
     """Runs events in order of time, priority and insertion, and hashes that course."""
 
@@ -54,13 +77,14 @@ class Clock:
             self.stopped = True
             heappush(self.heap, (self.now, -math.inf, 0, None, None))
 
-    def advance(self, until: int | None, most_events: float) -> None:
+    def advance(self, until: int | None, most_events: float, most_at_once: float = math.inf) -> None:
         """Run the events up to and including the time ``until``, or all of them."""
         if self.stopped:
             return
         heap, cancelled, course = self.heap, self._cancelled, self._course
         # An event with no callback marks the end, so the loop never looks at the time or at an empty heap.
         heappush(heap, (math.inf if until is None else until, math.inf, 0, None, None))
+        watch = _Watch(most_at_once)
         while True:
             for _ in repeat(None, _BATCH):
                 time, _, number, callback, message = heappop(heap)
@@ -78,6 +102,7 @@ class Clock:
                 else:
                     callback(message)
             self._hash_course()
+            watch.look(self.now, heap, callback)
             if self.events > most_events:
                 raise RunError(f"the run is past {most_events:,} events at t = {self.now / SECOND:g} s")
 

@@ -3,9 +3,7 @@
 import contextlib
 import functools
 import gc
-import inspect
 import math
-import traceback
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,15 +11,14 @@ from typing import Any
 import numpy as np
 
 from pecnet.errors import InputError, RunError
+from pecnet.kernel import blame
 from pecnet.kernel.builder import Builder
-from pecnet.kernel.clock import SECOND, Clock
-from pecnet.kernel.messages import Message
+from pecnet.kernel.clock import SECOND, Clock, Standstill
+from pecnet.kernel.hooks import Hooks
 from pecnet.kernel.module import Module
 from pecnet.kernel.resolved import resolved_parameters
 from pecnet.kernel.scalars import Scalars
 from pecnet.kernel.settings import NoSettings, Setting, Settings
-
-_KERNEL = Path(__file__).parent
 
 
 class Simulation:
@@ -56,6 +53,10 @@ class Simulation:
         self.input_files: set[Path] = set()
         #: A module that lets the host's clock steer the run sets this to False.
         self.repeatable = True
+        #: The time at which the run, or this stage of it, is to end; None if it has no limit.
+        self.until: float | None = None
+        #: With ten more for each module, how many events one instant may hold before an endless loop is suspected.
+        self.most_events_at_once: float = 1_000_000
         self._clock = Clock()
         self._scalars = Scalars()
         self._streams: dict[str, np.random.Generator] = {}
@@ -71,11 +72,12 @@ class Simulation:
         try:
             with _collecting_seldom(10**9):
                 self.network: Any = builder.create(kind, None, kind.__name__, 0, values or {})
+                self._hooks = Hooks(self.modules)
                 builder.check()
         except InputError:
             raise
-        except Exception as error:
-            raise InputError(_describe(error, "while the network was built")) from error
+        except (Exception, SystemExit) as error:
+            raise InputError(blame.failure(error, "while the network was built")) from error
 
     @property
     def now(self) -> float:
@@ -110,12 +112,13 @@ class Simulation:
             raise RunError("this simulation has ended; build a new one")
         if until is not None and until < self.now:
             raise InputError(f"cannot run until {until} s: it is {self.now} s already")
+        self.until = until
         with self._reporting(), _collecting_seldom(10 * len(self.modules)):
             if not self._started:
                 self._started = True
-                for module in self.modules:
-                    module.start()
-            self._clock.advance(None if until is None else round(until * SECOND), most_events)
+                self._hooks.start(self.modules)
+            at_once = self.most_events_at_once + 10 * len(self.modules)
+            self._clock.advance(None if until is None else round(until * SECOND), most_events, at_once)
 
     def run(self, until: float | None = None) -> None:
         """``advance``, then let every module finish."""
@@ -138,7 +141,10 @@ class Simulation:
             raise
         except Exception as error:
             self._finished = True
-            raise RunError(_describe(error, f"at t = {self.now:.9f}".rstrip("0").rstrip(".") + " s")) from error
+            when = f"at t = {self.now:.9f}".rstrip("0").rstrip(".") + " s"
+            if isinstance(error, Standstill):
+                raise RunError(blame.standstill(error.args[0], error.args[1], when)) from None
+            raise RunError(blame.failure(error, when)) from error
 
 
 @contextlib.contextmanager
@@ -150,17 +156,3 @@ def _collecting_seldom(new_objects: int) -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
-
-
-def _describe(error: Exception, when: str) -> str:
-    """Read the module and the message off the traceback, so that the event loop need not keep track of them."""
-    path, message, place = "the network", None, ""
-    for frame, line in traceback.walk_tb(error.__traceback__):
-        arguments = [frame.f_locals.get(name) for name in inspect.getargs(frame.f_code).args]
-        if arguments and isinstance(arguments[0], Module) and Path(frame.f_code.co_filename).parent != _KERNEL:
-            if arguments[0].path != path:
-                path, message = arguments[0].path, None
-            message = message or next((each for each in arguments if isinstance(each, Message)), None)
-            place = f" ({frame.f_code.co_filename}, line {line})"
-    handling = "" if message is None else f", handling {repr(message)[:200]}"
-    return f"{path} failed {when}{handling}: {type(error).__name__}: {error}{place}"

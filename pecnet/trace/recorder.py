@@ -14,11 +14,13 @@ import numpy as np
 from pecnet.errors import InputError
 from pecnet.kernel import Signal, Simulation
 from pecnet.kernel.signals import parse_statistics
+from pecnet.kernel.switches import Switches
 from pecnet.trace.format import FORMAT, FORMAT_VERSION, RESULTS_ABOUT, SIGNALS
 from pecnet.trace.per_module import PerModule
 from pecnet.trace.reader import Trace
 from pecnet.trace.series import Series
 from pecnet.trace.storage import Spool, new_hdf5, writing
+from pecnet.trace.structure import network_tables
 from pecnet.trace.table import Table, leaves, unpacker
 from pecnet.trace.versions import versions
 from pecnet.values.expressions import Expression
@@ -32,12 +34,12 @@ class Recorder:
         self._tables: dict[str, type] = {}
         self._rows: list[tuple[str, Signal]] = []
         self._watched: list[tuple[str, str, Signal, tuple[str, ...]]] = []
-        switches: dict[tuple[str, str], bool] = {}
+        self._switches = Switches(sim.settings)
         for module in sim.modules:
             for name, signal in module.signals().items():
                 if signal.table and signal.row:
                     self._declare(signal.table, signal.row, f"{module.path}.{name}")
-                    if not signal.switch or self._switched(module.path, signal.switch, switches):
+                    if not signal.switch or self._switches.on(module.path, signal.switch):
                         self._rows.append((signal.table, signal))
                 elif wanted := self._wanted(f"{module.path}.{name}", signal):
                     self._watched.append((name, module.path, signal, wanted))
@@ -88,26 +90,8 @@ class Recorder:
                 wanted = parse_statistics(",".join(map(str, words)))
             except InputError as error:
                 raise InputError(f"{setting.where}: {error}") from error
-        flag = self._flag(path, "record")
+        flag = self._switches.flag(path, "record")
         return wanted if flag is None else (*(each for each in wanted if each != "vector"), *["vector"] * flag)
-
-    def _flag(self, path: str, name: str) -> bool | None:
-        setting = self._sim.settings.find(path, name)
-        if setting is None:
-            return None
-        value = _constant(setting.value)
-        if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{setting.where}: {name} must be true or false")
-        return bool(value)
-
-    def _switched(self, path: str, switch: str, known: dict[tuple[str, str], bool]) -> bool:
-        """The setting of the module or else of its nearest ancestor. All are asked, so that each key counts as used."""
-        if (path, switch) not in known:
-            parent = path.rpartition(".")[0]
-            inherited = bool(parent) and self._switched(parent, switch, known)
-            own = self._flag(path, switch)
-            known[path, switch] = inherited if own is None else own
-        return known[path, switch]
 
     def _subscribe(self, spool: Spool, per_module: PerModule) -> dict[str, Table]:
         tables = {name: Table(list(leaves(row)), spool) for name, row in self._tables.items()}
@@ -131,7 +115,7 @@ class Recorder:
                 wanted = tuple(each for each in wanted if each != "vector")
             if wanted:
                 per_module.watch(module, name, signal, wanted)
-        return tables
+        return network_tables(self._sim, spool) | tables  # A model's own table keeps its name.
 
     def _simulate(
         self, spool: Spool, until: float | None, about: Mapping[str, Any] | None

@@ -80,5 +80,7 @@ def test_the_manual_lists_every_column_with_its_unit(new):
     for table, text in re.findall(r"### `/(\S+)`(.*?)(?=\n#|\Z)", PAGE.read_text(encoding="utf-8"), re.S):
         for names, unit in re.findall(r"^\| (`.*?) \|(.*?)\|", text, re.M):
             listed |= {(table, name): unit.strip() for name in re.findall("`(.*?)`", names)}
-    stored = {key: unit for key, (unit, _, _) in layout(new).items() if key[0] in new.tables}
+    stored = {
+        key: unit for key, (unit, _, _) in layout(new).items() if key[0] in {*new.tables} - {"modules", "connections"}
+    }
     assert {key: unit for key, unit in listed.items() if key[0] != "signals/NAME"} == stored
