@@ -1,15 +1,19 @@
 """The sensor-network model: the parts of a node, the channel, the monitor and the coverage protocols."""
 
 from .conformance import check_protocol
-from .energy.battery import Battery, EnergyStore, Term
+from .energy.battery import Battery
+from .energy.harvest import ConstantHarvester, Harvester
 from .energy.power import PowerManager, Status
+from .energy.store import EnergyStore, Term
 from .failures import Failures
 from .mcu import Mcu
+from .mobility.base import Mobility
+from .mobility.random_waypoint import RandomWaypoint
 from .monitor import CoverageMonitor
 from .network import SensorNetwork
 from .node import SensorNode
 from .place import Place
-from .protocols.base import CoverageProtocol, Info
+from .protocols.base import CoverageProtocol, Info, PeriodicProtocol, Protocol
 from .protocols.desk import DESK
 from .protocols.dilco import DiLCO
 from .protocols.gaf import GAF
@@ -21,7 +25,9 @@ from .protocols.seam.protocol import Seam
 from .radio.channel import Channel, RadioChannel
 from .radio.frames import Frame, Send
 from .radio.transceiver import Radio, Transceiver
-from .routing.groups import FewestHops, Flooding, Routing
+from .routing.base import Routing
+from .routing.fewest_hops import FewestHops
+from .routing.flooding import Flooding
 from .sensing.unit import SensingUnit
 from .station import BaseStation, Controller, StationProtocol
 
@@ -31,6 +37,7 @@ __all__ = [
     "BaseStation",
     "Battery",
     "Channel",
+    "ConstantHarvester",
     "Controller",
     "CoverageMonitor",
     "CoverageProtocol",
@@ -40,16 +47,21 @@ __all__ = [
     "FewestHops",
     "Flooding",
     "Frame",
+    "Harvester",
     "Horizon",
     "HorizonPlanner",
     "Info",
     "LeaderProtocol",
     "Mcu",
+    "Mobility",
     "PeCO",
+    "PeriodicProtocol",
     "Place",
     "PowerManager",
+    "Protocol",
     "Radio",
     "RadioChannel",
+    "RandomWaypoint",
     "Routing",
     "Seam",
     "Send",

@@ -4,7 +4,7 @@ from pecnet.kernel import Module, param, uses
 
 from .energy.power import PowerManager
 from .place import Place
-from .protocols.base import CoverageProtocol
+from .protocols.base import Protocol
 
 # At a period's boundary: after the monitor has closed the old period, before the protocols open the new one.
 _PRIORITY = -2
@@ -20,7 +20,7 @@ class Failures(Module):
     downtime: float | None = param(None, "The node comes back this long after each crash", unit="s", above=0)
     place = uses(Place)
     power = uses(PowerManager)
-    protocol = uses(CoverageProtocol)
+    protocol = uses(Protocol)
 
     def start(self) -> None:
         for time in self.crash_at:
@@ -33,7 +33,7 @@ class Failures(Module):
             self.protocol.deciding.subscribe(self._endanger)
 
     def _crash(self) -> None:
-        if self.power.live:
+        if not (self.power.crashed or self.power.gone):
             comes_back = self.downtime is not None or any(time >= self.now for time in self.recover_at)
             self.power.crash(for_good=not comes_back)
             if self.downtime is not None:

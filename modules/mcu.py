@@ -20,3 +20,7 @@ class Mcu(Module):
 
     def sensor_time(self, nonzeros: int, wall_time: float) -> float:
         return self.scale * (wall_time if self.mode == "measured" else nonzeros * self.time_per_nonzero)
+
+    def least_time(self, nonzeros: int) -> float:
+        """What a program takes at least, known before it is solved. Of a subclass's own prices nothing is known."""
+        return self.sensor_time(nonzeros, 0.0) if type(self).sensor_time is Mcu.sensor_time else 0.0

@@ -3,15 +3,17 @@
 from pecnet.kernel import Compound, gate, slot
 from pecnet.solvers import Solver
 
-from .energy.battery import EnergyStore
+from .energy.harvest import Harvester
 from .energy.power import PowerManager
+from .energy.store import EnergyStore
 from .failures import Failures
 from .mcu import Mcu
+from .mobility.base import Mobility
 from .place import Place
-from .protocols.base import CoverageProtocol
+from .protocols.base import Protocol
 from .radio.frames import Frame
 from .radio.transceiver import Transceiver
-from .routing.groups import Routing
+from .routing.base import Routing
 from .sensing.unit import SensingUnit
 
 
@@ -19,13 +21,15 @@ class SensorNode(Compound):
     """A battery-powered sensor. Each part is a slot."""
 
     battery = slot(EnergyStore, "Battery")
+    harvester = slot(Harvester, optional=True)
+    mobility = slot(Mobility, optional=True)
     sensor = slot(SensingUnit)
     radio = slot(Transceiver, "Radio")
     power = slot(PowerManager)
     mcu = slot(Mcu)
     solver = slot(Solver, "SCIP")
     routing = slot(Routing, "FewestHops")
-    protocol = slot(CoverageProtocol, "PeCO")
+    protocol = slot(Protocol, "PeCO")
     failures = slot(Failures)
     antenna = gate(Frame)
 

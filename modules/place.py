@@ -21,6 +21,10 @@ class Place:
     shortest_radio_range: float
     #: What the application asks for.
     demand: Demand
+    #: Whether any sensor of the network moves. If this one does, ``x``, ``y`` and ``subregion`` follow it.
+    mobile: bool
+    #: The node's name in the topology.
+    name: str
 
     @property
     def field(self) -> Field:

@@ -1,19 +1,21 @@
 """The base station, and the two halves of a protocol that uses one."""
 
-import math
+import warnings
 from abc import ABC
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import ClassVar
 
+from pecnet.errors import PecnetWarning
 from pecnet.kernel import Compound, Packet, gate, slot, uses
 
-from .energy.battery import EnergyStore, Term
+from .energy.store import Mains
 from .mcu import Mcu
 from .place import NodePart, Place
-from .protocols.base import CoverageProtocol
+from .protocols.base import CoverageProtocol, Protocol
+from .radio.channel import Channel
 from .radio.frames import Frame, Send
 from .radio.transceiver import Transceiver
-from .routing.groups import Routing
+from .routing.base import Routing
 
 
 class Controller(NodePart):
@@ -38,23 +40,21 @@ class StationProtocol(CoverageProtocol, ABC):
     station: int
 
 
-class Mains(EnergyStore):
-    """A supply that never runs out and keeps no ledger."""
-
-    initial_energy = 0.0
-
-    @property
-    def residual_energy(self) -> float:
-        return math.inf
-
-    def ledger(self) -> list[float]:
-        return [0.0] * len(Term)
-
-    def draw(self, term: Term, watts: float) -> None:
-        pass
-
-    def spend(self, joules: float) -> bool:
-        return True
+def station_values(protocols: Sequence[Protocol]) -> dict[str, object]:
+    """The values of the base station that these protocols need, or none. They are told its address, the next one."""
+    clients = [protocol for protocol in protocols if isinstance(protocol, StationProtocol)]
+    if not clients:
+        return {}
+    first = clients[0]
+    agreed = {name: getattr(first, name) for name in first.agreed}
+    for client in clients:
+        client.station = len(protocols)
+        if client.controller is not first.controller:
+            client.reject("typename", f"needs another base station than {first.path}, and a network has one")
+        for name, value in agreed.items():
+            if getattr(client, name) != value:
+                client.reject(name, f"must be the same for all that share the station; {first.path} has {value}")
+    return {f"controller.{name}": value for name, value in {**agreed, "typename": first.controller}.items()}
 
 
 class StationMcu(Mcu):
@@ -72,6 +72,7 @@ class BaseStation(Compound):
     routing = slot(Routing, "FewestHops")
     controller = slot(Controller)
     antenna = gate(Frame)
+    channel = uses(Channel)
 
     #: Set by the network.
     place: Place
@@ -82,7 +83,16 @@ class BaseStation(Compound):
         self.connect(self.routing.lower, self.radio.upper)
         self.connect(self.radio.antenna, self.antenna)
 
+    def setup(self) -> None:
+        if not self.channel.table.links[self.place.address] and not self.place.mobile:
+            warnings.warn(
+                "no node is within radio range of the base station; "
+                "move it (*.station_x, *.station_y) or raise **.communication_range",
+                PecnetWarning,
+                stacklevel=1,
+            )
+
     def start(self) -> None:
-        self.radio.on = True
+        self.radio.switch(True)
         self.record("station_x", self.place.x)
         self.record("station_y", self.place.y)

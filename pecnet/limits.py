@@ -18,7 +18,7 @@ class Limit:
 
 
 NODES = Limit("nodes", 1_000_000)
-LINKS = Limit("radio links", 50_000_000)
+LINKS = Limit("radio links", 10_000_000)
 GRID_POINTS = Limit("coverage grid points", 50_000_000)
 GRID_SPANS = Limit("grid rows met by all the sensing disks together", 100_000_000)
 PROGRAM_CELLS = Limit("rows times sensors in one covering program", 1_000_000_000)

@@ -1,20 +1,23 @@
-"""What all coverage protocols share: periods, the energy threshold, timers and sending."""
+"""The interfaces of protocols: without periods, with them, and for coverage."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 
 import attrs
 
+from pecnet.errors import PecnetWarning
 from pecnet.kernel import Packet, Timer, gate, param, signal, uses
 
-from ..energy.battery import EnergyStore
 from ..energy.power import PowerManager, Status
+from ..energy.store import EnergyStore
 from ..place import NodePart
 from ..radio.frames import Send
-from ..routing.groups import Routing
+from ..routing.base import Routing
 from ..sensing.unit import SensingUnit
 
 _RANGE_BITS = 16
+_MOST_TIMERS = 64  # kept before those that have fired are forgotten
 
 
 @attrs.frozen
@@ -30,15 +33,14 @@ class Info(Packet):
     bits: int
 
 
-class CoverageProtocol(NodePart, ABC):
-    """The interface of a node's ``protocol`` slot.
+class Protocol(NodePart, ABC):
+    """The interface of a node's ``protocol`` slot. It may read its own node, and no other.
 
-    ``begin_period`` is called in each period in which the node has enough energy. From there, by packets and
-    timers, the protocol must bring the node to ACTIVE or SLEEP. It may read its own node, and no other.
+    ``begin`` is called at time 0, and whenever the node comes back. The rest happens by packets and timers.
     """
 
-    energy_threshold: float = param("36J", "With less at a period's start, the node switches off for good", min=0)
-    exchange_time: float = param("1s", "How long a node stays in COMMUNICATION for one exchange of packets", above=0)
+    energy_threshold: float = param("0J", "With less at a period's start, the node switches off", min=0)
+    exchange_time: float = param("1s", "How long a node waits for one exchange of packets", above=0)
     info_size: int = param("112b", "Size of an INFO packet", min=1)
     deciding = signal("The node starts a computation that lasts this long", unit="s")
     network = gate(sends=(Send,), receives=(Packet,))
@@ -47,36 +49,67 @@ class CoverageProtocol(NodePart, ABC):
     sensor = uses(SensingUnit)
     routing = uses(Routing)
 
+    #: Whether it is about coverage. If no protocol is, the monitor measures none.
+    schedules_coverage = True
+    #: What its decisions assume: plain disks, and this k (None if it plans nothing). The monitor warns of others.
+    plans_with_disks = True
+    planned_k: int | None = 1
+    #: Why it cannot follow nodes that move, if it cannot.
+    needs_fixed_nodes = ""
+    #: For the trace: whether the node leads others in this period.
+    is_leader = False
+
     @abstractmethod
-    def begin_period(self) -> None:
-        """Take part in period number ``period_number``."""
+    def begin(self) -> None:
+        """Start work. The node is in SLEEP."""
 
     def setup(self) -> None:
-        if 4 * self.exchange_time > self.place.period:
-            self.reject("exchange_time", f"must be at most a quarter of the period, {self.place.period:g}s")
+        if self.needs_fixed_nodes and self.place.mobile:
+            self.reject("typename", f"{type(self).__name__} cannot follow nodes that move: {self.needs_fixed_nodes}")
+        if self.info_size / self.power.radio.bitrate > self.exchange_time:
+            self.warn_of_late_packets()
         self.address = self.place.address
         self.period_number = -1
-        #: For the trace: whether the node leads others in this period.
-        self.is_leader = False
         self._timers: list[Timer] = []
+        self._most_timers = _MOST_TIMERS
+        self.power.threshold = self.energy_threshold
         self.power.stopped.subscribe(self._cancel_timers)
 
     def start(self) -> None:
-        self.schedule(0, self._open_period, priority=-1)
+        self.power.resumed.subscribe(self._begin_soon)
+        self._begin_soon()
+        if self.energy_threshold:
+            self.schedule(0, self._open_period, priority=-1)
 
-    def send(self, packet: Packet, to: int | None = None, *, group: Hashable | None = None) -> None:
-        """Send to the node ``to``, or to all: within one hop or, relayed, among the members of a joined ``group``."""
+    def send(
+        self,
+        packet: Packet,
+        to: int | None = None,
+        *,
+        group: Hashable | None = None,
+        power: float | None = None,
+        distance: float | None = None,
+    ) -> None:
+        """Send to the node ``to``, or to all: within one hop or, relayed, among the members of a joined ``group``.
+
+        It may name the ``power`` of each hop, in W, or the ``distance`` that it must carry. The radio prices that.
+        """
         if self.power.live and not self.power.radio.on:
             raise RuntimeError(f"cannot send {type(packet).__name__} in {self.power.status.name}: the radio is off")
-        self.network.deliver(Send(packet, to, group))
+        if (power is not None and (distance is not None or not power > 0)) or not (distance is None or distance >= 0):
+            raise ValueError(f"a send names a power above 0 or a distance from 0, not {power=} and {distance=}")
+        self.network.deliver(Send(packet, to, group, power, distance))
 
     def after(self, seconds: float, callback: Callable[..., object], message: object = None) -> Timer:
-        """As ``schedule``, but the timer lapses when the period ends or the node stops."""
+        """As ``schedule``, but the timer lapses when the node stops or, with periods, when the period ends."""
         timer = self.schedule(seconds, callback, message)
-        if self.power.live:
-            self._timers.append(timer)
-        else:
+        if not self.power.live:
             self.cancel(timer)
+            return timer
+        self._timers.append(timer)
+        if len(self._timers) > self._most_timers:
+            self._timers = [each for each in self._timers if each[0] >= self.now_ns]
+            self._most_timers = _MOST_TIMERS + 2 * len(self._timers)
         return timer
 
     def compute(self, seconds: float, then: Callable[..., object], message: object = None) -> None:
@@ -96,20 +129,88 @@ class CoverageProtocol(NodePart, ABC):
         """Add a remark to the event log, if one is kept."""
         self.log("note", text, peer)
 
+    def warn_of_late_packets(self) -> None:
+        cause = "packets outlast the exchange, so nodes decide without them"
+        warnings.warn(f"{cause}; raise **.exchange_time or **.bitrate", PecnetWarning, stacklevel=1)
+
+    def _begin_soon(self, _: object = None) -> None:
+        self.after(0, self.begin)
+
     def _open_period(self) -> None:
-        self._cancel_timers()
         self.period_number += 1
-        self.is_leader = False
         if self.power.live and self.battery.residual_energy < self.energy_threshold:
-            self.power.switch_off("below the energy threshold")
+            self.power.run_down("below the energy threshold")
         if not self.power.gone:
             self.schedule_at((self.period_number + 1) * self.place.period, self._open_period, priority=-1)
-        if self.power.live:
-            # An event of its own, so that it runs once all nodes have applied the threshold. Nodes take their turns
-            # by subregion, here and so in all later phases, which keeps a large run in the processor's cache.
-            self._timers.append(self.schedule(0, self.begin_period, priority=self.place.subregion))
 
     def _cancel_timers(self, _: object = None) -> None:
         for timer in self._timers:
             self.cancel(timer)
         self._timers.clear()
+
+
+class PeriodicProtocol(Protocol):
+    """A protocol that works in rounds: ``begin_period`` is called in each period in which the node takes part.
+
+    A node that comes back sleeps until the next one.
+    """
+
+    @abstractmethod
+    def begin_period(self) -> None:
+        """Take part in period number ``period_number``."""
+
+    def regroup(self) -> None:
+        """Where nodes move, this is called in all of them before any begins the period: change groups here."""
+
+    def begin(self) -> None:
+        """Periods take its place."""
+
+    def setup(self) -> None:
+        if 4 * self.exchange_time > self.place.period:
+            self.reject("exchange_time", f"must be at most a quarter of the period, {self.place.period:g}s")
+        super().setup()
+
+    def start(self) -> None:
+        self.schedule(0, self._open_period, priority=-1)
+
+    def _open_period(self) -> None:
+        self._cancel_timers()
+        self.is_leader = False
+        super()._open_period()
+        if self.power.live:
+            if self.place.mobile:
+                self.regroup()
+            # An event of its own, so that it runs once all nodes have applied the threshold. Nodes take their turns
+            # by subregion, here and so in all later phases, which keeps a large run in the processor's cache.
+            self._timers.append(self.schedule(0, self.begin_period, priority=self.place.subregion))
+
+
+class CoverageProtocol(PeriodicProtocol):
+    """A protocol that chooses, in each period, who senses.
+
+    From ``begin_period``, by packets and timers, it must bring the node to ACTIVE or SLEEP.
+    """
+
+    energy_threshold = 36.0
+
+    def setup(self) -> None:
+        super().setup()
+        if self.power.active * self.place.period > self.energy_threshold > 0 and not self.battery.rechargeable:
+            self._warn_of_dear_periods()
+        self.battery.depleted.subscribe(self._note_flat)
+
+    def _warn_of_dear_periods(self) -> None:
+        cost = self.power.active * self.place.period
+        if cost > self.battery.initial_energy:
+            cause = "a period of sensing costs more than a battery holds, so its node runs flat before it counts"
+            advice = "shorten *.period, or raise **.battery.initial_energy and **.energy_threshold"
+        else:
+            cause = "a period of sensing costs more than the energy_threshold, so nodes will run flat in mid-period"
+            advice = "raise **.energy_threshold above power.active x period, or shorten *.period"
+        warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)
+
+    def _note_flat(self, _: object) -> None:
+        if self.power.stopped_while_sensing:
+            cause = "active nodes ran flat in mid-period, which leaves holes until the next one"
+            advice = "raise **.energy_threshold to what a period may cost, its packets and waiting included"
+            warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)

@@ -55,6 +55,8 @@ class DESK(CoverageProtocol):
     def begin_period(self) -> None:
         self.power.enter(Status.COMMUNICATION)
         self._heard, self._negotiating = {}, False
+        if self.place.mobile:
+            self._perimeter = _Perimeter(self.place, self.sensor.sensing_range)
         self.send(self.info())
         self.after(self.exchange_time, self._begin_negotiation)
 
@@ -140,7 +142,7 @@ class _Perimeter:
     """A node's perimeter, cut into coverage intervals by the neighbours it has heard. An arc is a set of bits."""
 
     def __init__(self, place: Place, radius: float) -> None:
-        self._place, self._radius = place, radius
+        self._field, self._disk = place.field, (place.x, place.y, radius)  # as the neighbours are told it
         self._known: dict[int, Info] = {}
         self._arcs: dict[int, int] = {}
         #: Neighbours with the very same disk.
@@ -156,11 +158,11 @@ class _Perimeter:
         return {address: arc for address, arc in self._arcs.items() if address in heard}
 
     def _cut(self) -> None:
-        x, y, radius = disk = (self._place.x, self._place.y, self._radius)
+        x, y, radius = disk = self._disk
         disks = {address: (info.x, info.y, info.sensing_range) for address, info in self._known.items()}
         disks = {key: it for key, it in disks.items() if math.hypot(it[0] - x, it[1] - y) < radius + it[2]}
         table = np.array([disk, *disks.values()])
-        members = coverage_intervals(table[:, :2], table[:, 2], self._place.field, of=[0]).members
+        members = coverage_intervals(table[:, :2], table[:, 2], self._field, of=[0]).members
         columns = np.packbits(members[:, 1:], axis=0).T
         self._arcs = {key: int.from_bytes(bits.tobytes(), "big") for key, bits in zip(disks, columns, strict=True)}
         self.twins = {address for address, it in disks.items() if it == disk}

@@ -15,9 +15,14 @@ class GAF(CoverageProtocol):
     def setup(self) -> None:
         super().setup()
         side = self.place.shortest_radio_range / math.sqrt(5)  # all nodes of two adjacent cells are then in range
-        self._cell = ("GAF", Tiling.fewest(self.place.field, side, side).index(self.place.x, self.place.y))
-        self.routing.join(self._cell)
+        self._cells, self._cell = Tiling.fewest(self.place.field, side, side), ("GAF", -1)
         self._best = (0.0, self.address)
+        self.regroup()
+
+    def regroup(self) -> None:
+        self.routing.leave(self._cell)
+        self._cell = ("GAF", self._cells.index(self.place.x, self.place.y))
+        self.routing.join(self._cell)
 
     def begin_period(self) -> None:
         self.power.enter(Status.COMMUNICATION)

@@ -86,12 +86,23 @@ class LeaderProtocol(SolvingProtocol):
         """The packet that stands for this node's INFO. If it is no ``Info``, its handler must call ``hear``."""
         return info
 
+    def program_size(self, positions: NDArray[np.float64], radii: NDArray[np.float64]) -> float:
+        """About how many rows times sensors these members' program has, so that too large a one is refused early."""
+        return 0.0
+
+    def regroup(self) -> None:
+        if self.period_number % self.cycle == 0:
+            self._known.clear()  # a node that is not heard again may have left, rather than died
+            self.routing.leave(self._group)
+            self._group = self.place.subregion
+            self.routing.join(self._group)
+
     def setup(self) -> None:
         super().setup()
         self.timeout = self.decision_timeout or self.place.period / 2
         if self.timeout + 2 * self.exchange_time > self.place.period:
             self.reject("decision_timeout", f"must leave time for sensing in a period of {self.place.period:g}s")
-        self.routing.join(self.place.subregion)
+        self.routing.join(self._group)
         #: One exchange plans this many periods.
         self.cycle = 1
         #: This period's INFO packets, the node's own included, by address.
@@ -101,7 +112,7 @@ class LeaderProtocol(SolvingProtocol):
         self._deadline = 0.0
         self._last_decision: tuple[object, Plan] = (None, [])
         self._orders: tuple[bool, ...] = (True,)  # a node that was never told anything goes ACTIVE
-        self._orders_from = -1
+        self._orders_from = self._elected_in = -1
 
     def begin_period(self) -> None:
         if self.period_number % self.cycle:
@@ -110,15 +121,17 @@ class LeaderProtocol(SolvingProtocol):
         self.power.enter(Status.COMMUNICATION)
         info = self.info()
         self.heard = {self.address: info}
-        self.send(self.introduction(info), group=self.place.subregion)
+        self.send(self.introduction(info), group=self._group)
         self._waiting = self.after(self.exchange_time, self._elect)  # a quicker leader's order may forestall it
 
     @on(Info)
     def hear(self, info: Info) -> None:
         self.heard[info.sender] = info
+        if self._elected_in == self.period_number:
+            self.warn_of_late_packets()
 
     def _elect(self) -> None:
-        self._waiting = None
+        self._waiting, self._elected_in = None, self.period_number
         self._known.update(self.heard)
         leader = max(self.heard.values(), key=_RANK).sender
         self.note("elected a leader", leader)
@@ -131,16 +144,15 @@ class LeaderProtocol(SolvingProtocol):
 
     def lead(self) -> None:
         """Decide, or reuse the last cover, and tell the members."""
-        circumstances = self.circumstances(self.heard)
-        if self.reuse_cover and self._last_decision[0] == (self.period_number - self.cycle, circumstances):
+        if self.reuse_cover and self._last_decision[0] == self._occasion(self.period_number - self.cycle):
             self.note("reuses the last cover")
             self.announce(self._last_decision[1])
             return
         time_left = self._deadline - self.now
         plan, seconds = self._priced(lambda: self.plan(self._subregion()), len(self.heard), time_left)
-        if strangers := set().union(*plan) - set(self.heard):
+        if strangers := set().union(*plan or ()) - set(self.heard):
             raise ValueError(f"decide() must return addresses of members (`info.sender`), not {strangers.pop()!r}")
-        if seconds >= time_left:
+        if plan is None or seconds >= time_left:
             warnings.warn(
                 "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
                 "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)",
@@ -151,23 +163,28 @@ class LeaderProtocol(SolvingProtocol):
         else:
             self.compute(seconds, self.announce, plan)
 
+    def _occasion(self, period: int) -> object:
+        """What a cover is good for."""
+        positions = {address: (info.x, info.y) for address, info in self.heard.items()} if self.place.mobile else None
+        return period, self.circumstances(self.heard), positions
+
     def _subregion(self) -> Subregion:
         known = sorted(self._known.items())
         return Subregion(
-            self.place.subregions.cell(self.place.subregion),
+            self.place.subregions.cell(self._group),
             members=tuple(info for address, info in known if address in self.heard),
             departed=tuple(info for address, info in known if address not in self.heard),
         )
 
     def announce(self, plan: Plan) -> None:
         """Tell the members, once the decision is paid for."""
-        self._last_decision = ((self.period_number, self.circumstances(self.heard)), plan)
+        self._last_decision = (self._occasion(self.period_number), plan)
         self.power.enter(Status.COMMUNICATION)
         bits = self.active_sleep_size + len(plan) - 1
         for member in sorted(self.heard):
             if member != self.address:
                 orders = ActiveSleep(tuple([member in cover for cover in plan]), bits)
-                self.send(orders, member, group=self.place.subregion)
+                self.send(orders, member, group=self._group)
         self._accept(tuple(self.address in cover for cover in plan))
 
     @on(ActiveSleep)

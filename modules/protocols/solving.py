@@ -1,5 +1,6 @@
 """Protocols that solve programs, and pay for the time it takes."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -36,6 +37,10 @@ class SolveRow:
     sensor_time: float = column("s")
 
 
+class _TooLate(BaseException):
+    """Ends a decision that cannot be in time. No ``Exception``, so that a user's ``except`` does not hide it."""
+
+
 class SolvingProtocol(CoverageProtocol):
     """Prices decisions on the node's MCU, and adds them to the trace's table of solves."""
 
@@ -44,13 +49,20 @@ class SolvingProtocol(CoverageProtocol):
     solver = uses(Solver)
 
     _solved: list[SolveRow] | None = None
+    _time_left = math.inf
 
-    def _priced(self, decision: Callable[[], T], sensors: int, time_left: float) -> tuple[T, float]:
-        """What ``decision`` returns, and the seconds that it takes on the sensor."""
+    def setup(self) -> None:
+        super().setup()
+        #: The subregion in which the node takes part in this period.
+        self._group = self.place.subregion
+
+    def _priced(self, decision: Callable[[], T], sensors: int, time_left: float) -> tuple[T | None, float]:
+        """What ``decision`` returns, or None if it was known to be late; and the seconds it takes on the sensor."""
         rows: list[SolveRow] = []
-        self._solved = rows
+        self._solved, self._time_left, result = rows, time_left, None
         started = time.perf_counter()
-        result = decision()
+        with contextlib.suppress(_TooLate):
+            result = decision()
         self._solved = None
         if not rows:  # a decision by some rule is priced as a program with a non-zero for each pair of sensors
             rows.append(self._row(type(self).__name__, sensors, sensors**2, 0.0, time.perf_counter() - started))
@@ -62,10 +74,14 @@ class SolvingProtocol(CoverageProtocol):
     def _solve(self, program: CoveringProgram) -> Solution:
         if self._solved is None:
             raise RuntimeError("a program can be solved only within a decision, where it is paid for")
+        stored = program.to_bytes() if self.solves.listeners else b""
+        if self.mcu.least_time(program.nonzeros) + sum(row.sensor_time for row in self._solved) >= self._time_left:
+            row = self._row(type(self.solver).__name__, program.sensors, program.nonzeros, 0.0, 0.0)
+            self._solved.append(attrs.evolve(row, rows=program.rows, status="skipped", program=stored))
+            raise _TooLate
         solution = self.solver.solve(program)
         times = solution.build_time, solution.solve_time
         row = self._row(type(self.solver).__name__, program.sensors, program.nonzeros, *times)
-        stored = program.to_bytes() if self.solves.listeners else b""
         self._solved.append(
             attrs.evolve(row, rows=program.rows, objective=solution.objective, status=solution.status, program=stored)
         )
@@ -75,7 +91,7 @@ class SolvingProtocol(CoverageProtocol):
         return SolveRow(
             period=self.period_number,
             leader=self.address,
-            subregion=self.place.subregion,
+            subregion=self._group,
             solver=solver,
             sensors=sensors,
             nonzeros=nonzeros,

@@ -1,16 +1,21 @@
 """Radio channels."""
 
+import warnings
 from abc import ABC, abstractmethod
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 import attrs
 import networkx as nx
+import numpy as np
 
+from pecnet.deployment import Deployment, radio_links
+from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, gates, on, param
 
+from ..mobility.fleet import Fleet
 from .frames import Frame
-from .neighbours import NeighbourTable
+from .neighbours import MovingTable, NeighbourTable
 from .transceiver import Transceiver
 
 
@@ -27,37 +32,106 @@ class Traffic:
 class Channel(Module, ABC):
     """The interface of the network's ``channel`` slot. A subclass says which frames get through.
 
-    A frame goes only over the edges of ``graph``, whose nodes are addresses, and only to radios that are on.
+    A frame goes only over the edges of ``graph``, whose nodes are addresses, or as far as its sender named, and
+    only to radios that are on.
     """
 
     overhearing: bool = param(False, "Whether neighbours pay for the frames that are addressed to others")
     port = gates(Frame)
 
+    #: Whether frames compete for the air, so that nodes should not all send at one instant.
+    shared_medium = False
+    _fleet: Fleet | None = None
+    _given_links = False
+
     @abstractmethod
     def reaches(self, frame: Frame, listeners: list[int]) -> list[int]:
         """Those of the ``listeners``, all neighbours of the sender with their radios on, that get the frame."""
 
+    @property
+    def graph(self) -> "nx.Graph[int]":
+        """The links now."""
+        return self.table.graph
+
+    def link(self, fleet: Fleet, radios: Sequence[Transceiver], deployment: Deployment) -> "nx.Graph[int]":
+        """The links at time 0: the topology's own, if it has any, or else by the radios' ranges.
+
+        Stations are always linked by range, since the topology knows nothing of them.
+        """
+        self._fleet, self._given_links = fleet, deployment.links is not None
+        graph: nx.Graph[int] = nx.empty_graph(len(radios))
+        positions, ranges = fleet.at(0), np.array([radio.communication_range for radio in radios])
+        if deployment.links is None:
+            links = radio_links(positions, ranges)
+        elif fleet.moves:
+            cause = "the topology brings its own links, which cannot follow nodes that move"
+            raise InputError(f"{cause}; set *.topology.keep_edges = false, or leave out **.mobility.typename")
+        else:
+            stations = [
+                (other, station)
+                for station in range(len(deployment), len(radios))
+                for other in fleet.near(station, ranges[station])
+                if fleet.distance(station, other) <= ranges[other]
+            ]
+            links = np.concatenate([deployment.links, np.array(stations, dtype=np.intp).reshape(-1, 2)])
+        addresses = np.array(list(graph), dtype=object)  # one int object a node, rather than two a link
+        graph.add_edges_from(zip(addresses[links[:, 0]], addresses[links[:, 1]], strict=True))
+        return graph
+
     def attach(self, graph: "nx.Graph[int]", radios: Sequence[Transceiver]) -> None:
         """Called by the network once ``port[i]`` leads to ``radios[i]``."""
-        self.graph = graph
         self.table = NeighbourTable(graph)
+        if self._fleet is not None and self._fleet.moves:
+            self.table = MovingTable(self._fleet, [radio.communication_range for radio in radios], lambda: self.now)
+        #: The frames that were handed to a radio and never sent, by cause.
+        self.drops: Counter[str] = Counter()
         #: By type of packet, since the monitor last cleared it.
         self.traffic: dict[type, Traffic] = defaultdict(Traffic)
         self._radios = radios
         self._frames = 0
+        for radio in radios:
+            radio.dropped.subscribe(self._count_drop)
 
     def start(self) -> None:
         self._receivers = [port.bind(Frame) for port in self.port]
         self._logging = any(radio.events.listeners for radio in self._radios)
 
+    def finish(self) -> None:
+        for cause, count in self.drops.items():
+            self.record(f"frames_{cause.replace(' ', '_')}", count)
+        if self.drops["radio off"]:
+            cause = "frames reached a radio that was off by then, and were never sent; stay awake until they have left"
+            warnings.warn(cause, PecnetWarning, stacklevel=1)
+
+    def _count_drop(self, drop: tuple[Frame, str]) -> None:
+        frame, cause = drop
+        self.drops[cause] += 1
+        self._radios[frame.sender].log("dropped", type(frame.packet).__name__, detail=f"{cause}: {frame.packet!r}")
+
+    def _within_reach(self, frame: Frame) -> Collection[int]:
+        """Who can hear a frame whose sender named a power or a distance."""
+        sender, fleet = frame.sender, self._fleet
+        if fleet is None:
+            raise ValueError("a frame can name its power or its distance only where nodes have positions")
+        reach = self._radios[sender].reach(frame) * (1 + 1e-12)
+        if self._given_links:
+            candidates: Collection[int] = self.table.links[sender]
+        elif frame.receivers is not None and not self.overhearing:
+            candidates = frame.receivers
+        else:
+            return dict.fromkeys(fleet.near(sender, reach))
+        return dict.fromkeys(each for each in candidates if each != sender and fleet.distance(sender, each) <= reach)
+
     @on(Frame)
     def carry(self, frame: Frame) -> None:
-        radios, neighbours = self._radios, self.table.links[frame.sender]
+        radios, request = self._radios, frame.request
+        usual = request.distance is None and request.power is None
+        neighbours = self.table.links[frame.sender] if usual else self._within_reach(frame)
         addressed: Collection[int] | None = frame.receivers
         if addressed is not None:
             listeners = [each for each in addressed if radios[each].on and each in neighbours]
         else:
-            group = frame.request.group
+            group = request.group
             members = None if group is None else self.table.members(group)
             listeners = [each for each in neighbours if radios[each].on and (members is None or each in members)]
             addressed = listeners

@@ -19,6 +19,9 @@ class Send(Message):
     to: int | None
     #: The group whose members relay and receive it, or None for a single hop.
     group: Hashable | None
+    #: How strongly each hop is sent, in W, or how far, in m. With neither, the radio sends as it usually does.
+    power: float | None = None
+    distance: float | None = None
 
 
 @attrs.frozen
@@ -33,3 +36,13 @@ class Frame(Message):
     request: Send
     #: The routing's own: a route, say, or a serial number.
     header: object = None
+
+    @property
+    def power(self) -> float | None:
+        """The transmit power that the sender asked for, in W."""
+        return self.request.power
+
+    @property
+    def distance(self) -> float | None:
+        """How far the sender asked it to carry, in m."""
+        return self.request.distance

@@ -2,10 +2,15 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 
 import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
 
+from pecnet.deployment import radio_links
+
+from ..mobility.fleet import Fleet
 from .frames import Route
 
 
@@ -13,17 +18,36 @@ class NeighbourTable:
     """Kept up to date at no cost to the nodes, as if neighbour discovery were free."""
 
     def __init__(self, graph: "nx.Graph[int]") -> None:
-        self.links = dict(graph.adjacency())
+        self._graph = graph
+        #: Each address's neighbours now.
+        self.links: Mapping[int, Collection[int]] = dict(graph.adjacency())
         self.live = [True] * len(graph)
         self._live_neighbours = [len(self.links[address]) for address in range(len(graph))]
         self._members: dict[Hashable, set[int]] = defaultdict(set)
         self._groups_of: dict[int, list[Hashable]] = defaultdict(list)
         self._routes: dict[Hashable, _GroupRoutes] = {}
 
+    @property
+    def graph(self) -> "nx.Graph[int]":
+        return self._graph
+
+    def pairs(self) -> NDArray[np.intp]:
+        """The links now, L x 2, the lower address first."""
+        counts = [len(each) for each in self.links.values()]
+        ends = np.fromiter(itertools.chain.from_iterable(self.links.values()), np.intp, sum(counts))
+        starts = np.repeat(list(self.links), counts)
+        return np.column_stack([starts[starts < ends], ends[starts < ends]])
+
     def join(self, address: int, group: Hashable) -> None:
         if address not in self._members[group]:
             self._members[group].add(address)
             self._groups_of[address].append(group)
+            self._routes.pop(group, None)
+
+    def leave(self, address: int, group: Hashable) -> None:
+        if address in self._members[group]:
+            self._members[group].remove(address)
+            self._groups_of[address].remove(group)
             self._routes.pop(group, None)
 
     def members(self, group: Hashable) -> set[int]:
@@ -52,8 +76,55 @@ class NeighbourTable:
         return route
 
 
+class MovingTable(NeighbourTable):
+    """The same where nodes move. Links are by range, and worked out for the instant at which someone asks."""
+
+    def __init__(self, fleet: Fleet, ranges: Sequence[float], clock: Callable[[], float]) -> None:
+        super().__init__(nx.empty_graph(len(ranges)))
+        self.links = {address: _InRange(address, fleet, ranges) for address in range(len(ranges))}
+        self._fleet, self._ranges, self._clock = fleet, ranges, clock
+        self._routed_at = 0.0
+
+    @property
+    def graph(self) -> "nx.Graph[int]":
+        graph: nx.Graph[int] = nx.empty_graph(len(self._ranges))
+        graph.add_edges_from(self.pairs().tolist())
+        return graph
+
+    def pairs(self) -> NDArray[np.intp]:
+        return radio_links(self._fleet.at(self._clock()), self._ranges)
+
+    def live_neighbours(self, address: int) -> int:
+        return sum([self.live[each] for each in self.links[address]])
+
+    def route(self, group: Hashable, origin: int, to: int | None) -> Route:
+        if self._clock() != self._routed_at:
+            self._routes, self._routed_at = {}, self._clock()
+        return super().route(group, origin, to)
+
+
+class _InRange(Collection[int]):
+    """One node's neighbours at this instant."""
+
+    def __init__(self, address: int, fleet: Fleet, ranges: Sequence[float]) -> None:
+        self._address, self._fleet, self._ranges = address, fleet, ranges
+
+    def __contains__(self, other: object) -> bool:
+        own, ranges = self._address, self._ranges
+        if not isinstance(other, int | np.integer) or other == own:
+            return False
+        return self._fleet.distance(own, int(other)) <= min(ranges[own], ranges[int(other)])
+
+    def __iter__(self) -> Iterator[int]:
+        ranges, reach = self._ranges, self._ranges[self._address]
+        return iter([each for each in self._fleet.near(self._address, reach) if ranges[each] >= reach or each in self])
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
 class _GroupRoutes:
-    def __init__(self, members: list[int], links: Mapping[int, Iterable[int]]) -> None:
+    def __init__(self, members: list[int], links: Mapping[int, Collection[int]]) -> None:
         inside = set(members)
         self.known: dict[tuple[int, int | None], Route] = {}
         self._graph: nx.Graph[int] = nx.empty_graph(members)

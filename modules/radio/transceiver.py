@@ -1,10 +1,11 @@
 """Radios."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
-from pecnet.kernel import gate, on, param, uses
+from pecnet.kernel import gate, on, param, signal, uses
 
-from ..energy.battery import EnergyStore
+from ..energy.store import EnergyStore
 from ..place import NodePart
 from .frames import Frame
 
@@ -16,7 +17,11 @@ class Transceiver(NodePart, ABC):
     bitrate: float = param("250kbps", "Frames go out one after another at this rate", above=0)
     upper = gate(Frame)
     antenna = gate(Frame)
+    dropped = signal("A frame that could not be sent, and the cause")
     battery = uses(EnergyStore)
+
+    #: True for a radio that pays for its own time in each state. The power manager then leaves it out of its watts.
+    bills_time: ClassVar[bool] = False
 
     @abstractmethod
     def transmit_energy(self, frame: Frame) -> float:
@@ -26,15 +31,33 @@ class Transceiver(NodePart, ABC):
     def receive_energy(self, frame: Frame) -> float:
         """The joules that receiving the frame costs."""
 
+    def reach(self, frame: Frame) -> float:
+        """How far, in metres, a frame carries whose sender named a power or a distance."""
+        name, distance = type(self).__name__, frame.distance
+        if distance is None:
+            raise ValueError(f"{name} has no power levels; name a distance, or use a radio that has, such as CC2420")
+        if distance > self.communication_range:
+            cause = f"{name} cannot send {distance:g} m, past its communication_range of {self.communication_range:g} m"
+            raise ValueError(f"{cause}; FirstOrder prices any distance")
+        return distance
+
+    def switch(self, on: bool) -> None:
+        """Called by the power manager."""
+        self.on = on
+
     def setup(self) -> None:
-        #: Switched by the power manager. The channel delivers only while it is true.
+        #: The channel delivers only while it is true.
         self.on = False
         self._busy_until = 0.0
         self._pass_up = self.upper.bind(Frame)
 
     @on(Frame, gate="upper")
     def transmit(self, frame: Frame) -> None:
-        if self.on and self.battery.spend(self.transmit_energy(frame)):
+        if not self.on:
+            self.dropped.emit((frame, "radio off"))
+        elif not self.battery.spend(self.transmit_energy(frame)):
+            self.dropped.emit((frame, "battery empty"))
+        else:
             now = self.now
             self._busy_until = (self._busy_until if self._busy_until > now else now) + frame.bits / self.bitrate
             self.antenna.send(frame, self._busy_until - now)

@@ -18,6 +18,7 @@ class Horizon(StationProtocol):
     attempts: int = param(10, "A packet is sent until acknowledged, at most so often", min=1, max=MOST_ATTEMPTS)
     reserve: float = param("2J", "Energy that a node keeps out of the plan, for packets and listening", min=0)
     controller = HorizonPlanner
+    needs_fixed_nodes = "it plans the whole life for the positions at which the nodes enrol"
     agreed = ("exchange_time", "attempts")
 
     def setup(self) -> None:

@@ -42,6 +42,7 @@ class Seam(LeaderProtocol):
     final_price: float = param(0.25, "The price once full coverage is given up, as a share of a usual disk", min=0)
     turn_time: float = param("15s", "The longest wait for each earlier turn", min=0)
     short_updates: bool = param(True, "Whether a node sends its whole INFO only once, and then what changes")
+    needs_fixed_nodes = "it tells positions and takes its census only once"
 
     def setup(self) -> None:
         super().setup()

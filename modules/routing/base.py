@@ -1,14 +1,13 @@
-"""Routing: how a packet reaches the members of a group that are out of range."""
+"""The interface of routing: how a packet reaches the members of a group that are out of range."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from typing import cast
 
 from pecnet.kernel import Module, Packet, gate, on, uses
 
 from ..place import Place
 from ..radio.channel import Channel
-from ..radio.frames import Frame, Route, Send
+from ..radio.frames import Frame, Send
 
 
 class Routing(Module, ABC):
@@ -34,6 +33,9 @@ class Routing(Module, ABC):
     def join(self, group: Hashable) -> None:
         self.channel.table.join(self.address, group)
 
+    def leave(self, group: Hashable) -> None:
+        self.channel.table.leave(self.address, group)
+
     @property
     def live_neighbours(self) -> int:
         return self.channel.table.live_neighbours(self.address)
@@ -58,48 +60,3 @@ class Routing(Module, ABC):
         request = frame.request
         if (request.group is None or self.relay(frame)) and (request.to is None or request.to == self.address):
             self.upper.deliver(frame.packet)
-
-
-class FewestHops(Routing):
-    """Routes along fewest-hop trees over the group's live members, from the channel's neighbour table."""
-
-    def originate(self, request: Send) -> None:
-        route = self.channel.table.route(request.group, self.address, request.to)
-        if route:
-            self.transmit(request, route[self.address], route)
-
-    def relay(self, frame: Frame) -> bool:
-        route = cast("Route", frame.header)
-        if self.address in route:
-            self.transmit(frame.request, route[self.address], route)
-        return True
-
-
-class Flooding(Routing):
-    """Every member of the group repeats each packet once. It needs no table."""
-
-    def setup(self) -> None:
-        super().setup()
-        self._serial = 0
-        self._seen: set[object] = set()
-        self._forget_at = 0.0
-
-    def originate(self, request: Send) -> None:
-        self._serial += 1
-        self._is_new((self.address, self._serial))
-        self.transmit(request, None, (self.address, self._serial))
-
-    def relay(self, frame: Frame) -> bool:
-        new = self._is_new(frame.header)
-        if new and frame.request.to != self.address:
-            self.transmit(frame.request, None, frame.header)
-        return new
-
-    def _is_new(self, identity: object) -> bool:
-        if identity in self._seen:
-            return False
-        if self.now > self._forget_at:
-            self._seen.clear()
-        self._seen.add(identity)
-        self._forget_at = self.now + self.place.period / 2  # after such a silence no old copy is still under way
-        return True

@@ -1,0 +1,1 @@
+"""Where a node is, as a function of time."""
