@@ -1,110 +1,162 @@
 """The coverage monitor: the only module that sees every node."""
 
-import functools
 import hashlib
+import math
 import warnings
+from pathlib import Path
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import ArrayLike
 
+from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.demand import Demand
-from pecnet.coverage.grid import CoverageGrid
 from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
-from pecnet.kernel import Module, param, signal, uses
+from pecnet.kernel import param, signal, uses
 
+from .connectivity import Connectivity
+from .description import Describer, redeclare
 from .energy.battery import Term
-from .node import SensorNode
 from .radio.channel import Channel
-from .records import EnergyTerms, LinkRow, NodeRow, PacketRow, PeriodRow, SubregionRow
+from .records import CoveredRow, EnergyTerms, MovingPeriodRow, PacketRow, PeriodRow
+from .sensing.cautions import warn_of_coarse_grid, warn_of_other_plans
+from .sensing.gauge import Gauge
 
 _PRIORITY = -3  # a period is closed before anything else happens at that instant
+_DARK_SPELL = 7 * 86_400.0  # s
 
 
-class CoverageMonitor(Module):
-    """Measures the network at the end of each period, and ends the run."""
+class CoverageMonitor(Describer):
+    """Measures the network in each period, and ends the run."""
 
     grid_step: float = param("1m", "Spacing of the grid on which coverage is measured", above=0)
+    k: int = param(1, "A point is covered when this many sensors detect it", min=1)
+    confidence: float = param(0.9, "The least chance with which k sensors must detect a point", above=0, max=1)
+    targets: Path | None = param(None, "A file of the positions that are to be covered, in place of the grid")
+    samples: int = param(
+        8, "How often in a period mean_coverage looks at sensors that move or change", min=1, max=10_000
+    )
     stop_coverage: float = param(50.0, "The run ends after a period whose coverage, in %, is lower", min=0, max=100)
+    stop_after: float | None = param(
+        None,
+        "How long coverage must have stayed that low; by default 0, or a week where nodes harvest",
+        unit="s",
+        min=0,
+    )
     max_periods: int = param(100_000, "The run ends after this many periods", min=1)
-    nodes = signal("Each node, at the start", row=NodeRow, table="nodes")
-    subregions = signal("Each subregion, at the start", row=SubregionRow, table="subregions")
-    links = signal("Each radio link, where the topology brings its own", row=LinkRow, table="links")
     periods = signal("The network at the end of each period", row=PeriodRow, table="periods")
     packets = signal("Each period's traffic, by type of packet", row=PacketRow, table="packets")
-    node: list[SensorNode] = uses(list)
-    deployment = uses(Deployment)
+    covered = signal("The points covered, where no other table tells", row=CoveredRow, table="covered")
     channel = uses(Channel)
-    period = uses(float)
 
     def demand_on(self, deployment: Deployment, required: float) -> Demand:
         """What the network is measured against. It asks while it is wired, and tells its nodes."""
-        return Demand(deployment.field, required)
+        demand = Demand(deployment.field, required, self.k, deployment.boundary, self.confidence, self.grid_step)
+        if self.targets is None:
+            return attrs.evolve(demand, where=self.where("grid_step"))
+        from pecnet.networks.formats import read_points
+
+        targets = read_points(self.targets, deployment.projection)
+        if deployment.boundary is not None and (outside := np.count_nonzero(~demand.contains(targets))):
+            cause = f"{outside} of the {len(targets)} targets lie outside the boundary, and count all the same"
+            warnings.warn(f"{self.targets}: {cause}", PecnetWarning, stacklevel=1)
+        return attrs.evolve(demand, targets=targets, where=self.where("targets"))
+
+    def coverage_of(self, nodes: ArrayLike) -> float:
+        """The percentage of the demand that these nodes, a flag for each, would cover now. NaN if it is not measured."""
+        return math.nan if self._gauge is None else self._gauge.cover().ratio(nodes)
+
+    def possible_coverage(self) -> float:
+        """The percentage of the demand that all the nodes together would cover now."""
+        return self.coverage_of(np.ones(len(self.node), dtype=bool))
 
     def setup(self) -> None:
-        radii = np.array([node.sensor.sensing_range for node in self.node])
-        field, positions = self.deployment.field, self.deployment.positions
-        self._grid = CoverageGrid(field, self.grid_step, positions, radii, self.where("grid_step"))
-        self._connectivity = _Connectivity(self.channel, len(self.node))
-        self._closed = 0
-        self._used = np.zeros(len(Term))
-        self._packets_sent = 0
+        self._moves = False
+        self._gauge = None
+        if any(getattr(node.protocol, "schedules_coverage", True) for node in self.node):
+            if not len(self.demand):
+                self.reject("grid_step", "no point of the grid lies inside the boundary; use a smaller step")
+            self._gauge = Gauge(self.demand, [node.sensor for node in self.node], self._positions)
+            self._gauge.check_limits()
+        self._drop_unused_tables(self._gauge)
+        if self._moves:
+            redeclare(self.periods, row=MovingPeriodRow)
+        self._harvests = any(getattr(node, "harvester", None) is not None for node in self.node)
+        self._closed = self._low_periods = self._packets_sent = 0
+        self._used, self._gained = np.zeros(len(Term)), np.zeros(2)
         self._states = hashlib.blake2b(digest_size=8)
 
     def start(self) -> None:
         self._describe_network()
-        if all(node.battery.initial_energy < node.protocol.energy_threshold for node in self.node):
+        self._connectivity = Connectivity(self._pairs(), len(self.node))
+        self.record("links", self._connectivity.links)
+        if self._gauge is None:
+            self.record("coverage_measured", False)
+        else:
+            self.record("possible_coverage", self.possible_coverage())
+            self._gauge.varies = False  # what the units did in their setup is no change
+            self._describe_sensing(self._gauge)
+            footprints = self._gauge.footprints()
+            warn_of_coarse_grid(self.demand, footprints)
+            warn_of_other_plans(self.demand, footprints, self.node)
+        if not self._harvests and all(
+            node.battery.initial_energy < node.protocol.energy_threshold for node in self.node
+        ):
             warnings.warn("no node starts with its energy_threshold, so all switch off", PecnetWarning, stacklevel=1)
         self.record("end", "time limit")
-        self.schedule_at(self.period, self._close_period, priority=_PRIORITY)
+        self._open_period()
 
     def finish(self) -> None:
         self.record("state_digest", self._states.hexdigest())
         if self._packets_sent and not self._used[Term.COMMUNICATION]:
             warnings.warn("packets were sent, but no radio charged its battery for them", PecnetWarning, stacklevel=1)
 
-    def _describe_network(self) -> None:
-        field, tiling = self.deployment.field, self.node[0].place.subregions
-        self.record("protocol", "+".join(sorted({type(node.protocol).__name__ for node in self.node})))
-        self.record("period", self.period)
-        self.record("grid_step", self.grid_step)
-        for name, value in attrs.asdict(field).items():
-            self.record(f"field_{name}", value)
-        for name, node in zip(self.deployment.names, self.node, strict=True):
-            place, power, energy = node.place, node.power, node.battery.initial_energy
-            ranges = node.sensor.sensing_range, node.radio.communication_range
-            needs = power.active, power.listening, power.computation, power.sleep, node.protocol.energy_threshold
-            self.nodes.emit(NodeRow(name, place.subregion, place.x, place.y, energy, *ranges, *needs))
-        for index in range(len(tiling)):
-            self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))
-        for a, b in () if self.deployment.links is None else self.deployment.links.tolist():
-            self.links.emit(LinkRow(a, b))
+    def _pairs(self):  # type: ignore[no-untyped-def]
+        return np.array([(a, b) for a, ends in self.channel.table.links.items() for b in ends if a < b]).reshape(-1, 2)
+
+    def _positions(self) -> Floats:
+        return self.deployment.positions
+
+    def _open_period(self) -> None:
+        gauge = self._gauge
+        # A unit of the user's is watched through the first period, to learn whether it changes with time.
+        if gauge is not None and (self._moves or gauge.varies or (gauge.own and not self._closed)):
+            for part in range(self.samples):
+                since, middle = ((self._closed + (part + half) / self.samples) * self.period for half in (0, 0.5))
+                self.schedule_at(middle, gauge.sample, round(since * 1e9), priority=_PRIORITY)
+        self.schedule_at((self._closed + 1) * self.period, self._close_period, priority=_PRIORITY)
 
     def _close_period(self) -> None:
         row = self._measure()
-        self._states.update(row.status.tobytes() + np.rint(row.residual_energy * 1e6).astype("<f8").tobytes())
+        figures = np.append(row.residual_energy, np.nan_to_num([row.coverage, row.mean_coverage]))
+        self._states.update(row.status.tobytes() + np.rint(figures * 1e6).astype("<f8").tobytes())
         self.periods.emit(row)
         for kind, traffic in self.channel.traffic.items():
             self.packets.emit(PacketRow(self._closed, kind.__name__, *attrs.astuple(traffic)))
             self._packets_sent += traffic.sent
         self.channel.traffic.clear()
         self._closed += 1
+        self._low_periods = self._low_periods + 1 if row.coverage < self.stop_coverage else 0
         if end := self._reason_to_end(row):
             self.record("end", end)
             self.simulation.stop()
         else:
-            self.schedule_at((self._closed + 1) * self.period, self._close_period, priority=_PRIORITY)
+            self._open_period()
 
     def _measure(self) -> PeriodRow:
         nodes = self.node
         active = np.array([node.sensor.on for node in nodes])
         live = np.array([node.power.live for node in nodes])
-        before, self._used = self._used, np.array([node.battery.ledger() for node in nodes]).sum(axis=0)
-        return PeriodRow(
-            coverage=self._grid.ratio(active),
+        used, self._used = self._used, np.array([node.battery.ledger() for node in nodes]).sum(axis=0)
+        gained = self._gained
+        if self._moves:
+            self._connectivity = Connectivity(self._pairs(), len(nodes))
+        coverage, mean_coverage = self._coverage(active)
+        harvested, spilled = (self._gained - gained).tolist()
+        row = PeriodRow(
+            coverage=coverage,
+            mean_coverage=mean_coverage,
             active_ratio=100 * int(active.sum()) / len(nodes),
             live_ratio=100 * int(live.sum()) / len(nodes),
             live_connected=self._connectivity.holds(live),
@@ -113,31 +165,31 @@ class CoverageMonitor(Module):
             leader=np.array([node.protocol.is_leader for node in nodes]),
             status=np.array([node.power.status for node in nodes], dtype=np.uint8),
             residual_energy=np.array([node.battery.residual_energy for node in nodes], dtype=np.float64),
-            energy=EnergyTerms(*(self._used - before).tolist()),
+            energy=EnergyTerms(*(self._used - used).tolist()),
+            harvested=harvested,
+            spilled=spilled,
         )
+        if not self._moves:
+            return row
+        x, y = self._positions().T
+        return MovingPeriodRow(**attrs.asdict(row, recurse=False), x=x, y=y)
+
+    def _coverage(self, active: Bools) -> tuple[float, float]:
+        """At the period's end, and over its time."""
+        if (gauge := self._gauge) is None:
+            return math.nan, math.nan
+        cover, mean = gauge.close(self.now_ns)
+        covered = cover.covered(active)
+        if gauge.varies or (gauge.own and self._moves):
+            self.covered.emit(CoveredRow(self._closed, np.packbits(covered).tobytes()))
+        if (active & ~gauge.on).any():
+            mean = math.nan
+        return 100.0 * int(np.count_nonzero(covered)) / len(covered), mean
 
     def _reason_to_end(self, row: PeriodRow) -> str | None:
-        if row.coverage < self.stop_coverage:
+        patience = _DARK_SPELL * self._harvests if self.stop_after is None else self.stop_after
+        if self._low_periods and self._low_periods * self.period >= patience:
             return "coverage"
         if all(node.power.gone for node in self.node):
             return "no nodes"
         return "period limit" if self._closed >= self.max_periods else None
-
-
-class _Connectivity:
-    """Whether a set of nodes is connected by radio links among themselves. An empty set is not."""
-
-    def __init__(self, channel: Channel, count: int) -> None:
-        links = channel.table.links
-        starts = np.cumsum([0, *map(len, links.values())])
-        ends = np.fromiter((end for ends in links.values() for end in ends), np.int32, starts[-1])
-        whole = sparse.csr_array((np.ones(len(ends), np.int8), ends, starts), shape=(len(links), len(links)))
-        self._adjacency = whole[:count, :count]
-        self._answer = functools.lru_cache(4)(self._compute)  # the sets seldom change from one period to the next
-
-    def holds(self, among: NDArray[np.bool_]) -> bool:
-        return self._answer(among.tobytes())
-
-    def _compute(self, packed: bytes) -> bool:
-        among = np.flatnonzero(np.frombuffer(packed, np.bool_))
-        return len(among) > 0 and int(connected_components(self._adjacency[among][:, among], directed=False)[0]) == 1

@@ -58,6 +58,15 @@ class PeriodRow:
     coverage: float = column("%")
     active_ratio: float = column("%")
     live_ratio: float = column("%")
+    mean_coverage: float = column("%")
+    harvested: float = column("J")
+    spilled: float = column("J")
+
+
+@attrs.frozen(eq=False)
+class MovingPeriodRow(PeriodRow):
+    x: NDArray[np.float64] = column("m")
+    y: NDArray[np.float64] = column("m")
 
 
 @attrs.frozen
@@ -68,3 +77,39 @@ class PacketRow:
     received: int
     lost: int
     bits: int = column("b")
+
+
+@attrs.frozen
+class DemandRow:
+    k: int
+    confidence: float
+    boundary: str
+    required: float = column("%")
+
+
+@attrs.frozen
+class TargetRow:
+    x: float = column("m")
+    y: float = column("m")
+
+
+@attrs.frozen
+class SensorRow:
+    own: bool
+    decay: float
+    exponent: float
+    certain_range: float = column("m")
+    heading: float = column("rad")
+    field_of_view: float = column("rad")
+
+
+@attrs.frozen
+class DetectionRow:
+    points: bytes
+    chances: bytes
+
+
+@attrs.frozen
+class CoveredRow:
+    period: int
+    points: bytes

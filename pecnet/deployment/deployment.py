@@ -6,7 +6,7 @@ import hashlib
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pecnet.coverage.field import Field
 from pecnet.deployment.links import sorted_links
+from pecnet.deployment.projection import Projection
 from pecnet.errors import InputError
 from pecnet.limits import LINKS, NODES
 from pecnet.values.expressions import Expression
@@ -34,7 +35,6 @@ PLAIN_NAMES = {
     SENSING_RANGE: ("sensing_range", "m"),
     COMMUNICATION_RANGE: ("communication_range", "m"),
 }
-Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 FARTHEST = 1e12  # m; past it a float no longer tells millimetres apart
 
 

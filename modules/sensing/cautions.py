@@ -1,0 +1,43 @@
+"""Warnings about coverage that is measured otherwise than the user may think."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from pecnet.coverage.demand import Demand
+from pecnet.coverage.footprints import Footprint
+from pecnet.errors import PecnetWarning
+
+
+def warn_of_coarse_grid(demand: Demand, footprints: Footprint) -> None:
+    usual = float(np.median(footprints.sensing_range))
+    if demand.targets is None and demand.step > usual:
+        warnings.warn(
+            f"the coverage grid ({demand.step:g} m) is coarser than the sensing range ({usual:g} m), so coverage "
+            f"rests on {len(demand):,} points that miss most holes; set *.monitor.grid_step={usual / 5:.2g}m",
+            PecnetWarning,
+            stacklevel=1,
+        )
+
+
+def warn_of_other_plans(demand: Demand, footprints: Footprint, nodes: Iterable[Any]) -> None:
+    """One warning, where protocols plan for another sensor or another k than is measured."""
+    causes: dict[str, None] = {}
+    disks = footprints.is_disk
+    for index, node in enumerate(nodes):
+        protocol = node.protocol
+        name, k = type(protocol).__name__, getattr(protocol, "planned_k", None)
+        if getattr(protocol, "plans_with_disks", False) and not disks and not footprints.of(index).is_disk:
+            causes[f"{name} plans with plain disks, but is measured by what {type(node.sensor).__name__} detects"] = (
+                None
+            )
+        if k is not None and k != demand.k:
+            advice = f"set *.monitor.k={k} to measure that"
+            if k < demand.k:
+                advice = f"set **.protocol.level={demand.k} to plan for that" if hasattr(protocol, "level") else ""
+            cause = f"{name} plans for {k}-coverage, but is measured by {demand.k}-coverage"
+            causes[f"{cause} ({advice or '*.monitor.k'})"] = None
+    if causes:
+        warnings.warn("; ".join(causes), PecnetWarning, stacklevel=1)
