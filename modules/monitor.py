@@ -1,6 +1,7 @@
 """The coverage monitor: the only module that sees every node."""
 
 import hashlib
+import importlib
 import math
 import warnings
 from pathlib import Path
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pecnet.coverage.arrays import Bools, Floats
+from pecnet.coverage.arrays import Bools, Floats, Ints
 from pecnet.coverage.demand import Demand
 from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
@@ -55,16 +56,14 @@ class CoverageMonitor(Describer):
         demand = Demand(deployment.field, required, self.k, deployment.boundary, self.confidence, self.grid_step)
         if self.targets is None:
             return attrs.evolve(demand, where=self.where("grid_step"))
-        from pecnet.networks.formats import read_points
-
-        targets = read_points(self.targets, deployment.projection)
+        targets = importlib.import_module("pecnet.networks.formats").read_points(self.targets, deployment.projection)
         if deployment.boundary is not None and (outside := np.count_nonzero(~demand.contains(targets))):
             cause = f"{outside} of the {len(targets)} targets lie outside the boundary, and count all the same"
             warnings.warn(f"{self.targets}: {cause}", PecnetWarning, stacklevel=1)
         return attrs.evolve(demand, targets=targets, where=self.where("targets"))
 
     def coverage_of(self, nodes: ArrayLike) -> float:
-        """The percentage of the demand that these nodes, a flag for each, would cover now. NaN if it is not measured."""
+        """The percentage of the demand that these nodes, a flag for each, cover now. NaN if none is measured."""
         return math.nan if self._gauge is None else self._gauge.cover().ratio(nodes)
 
     def possible_coverage(self) -> float:
@@ -112,7 +111,7 @@ class CoverageMonitor(Describer):
         if self._packets_sent and not self._used[Term.COMMUNICATION]:
             warnings.warn("packets were sent, but no radio charged its battery for them", PecnetWarning, stacklevel=1)
 
-    def _pairs(self):  # type: ignore[no-untyped-def]
+    def _pairs(self) -> Ints:
         return np.array([(a, b) for a, ends in self.channel.table.links.items() for b in ends if a < b]).reshape(-1, 2)
 
     def _positions(self) -> Floats:

@@ -22,7 +22,7 @@ class Gauge:
 
     def __init__(self, demand: Demand, units: Sequence[SensingUnit], positions: Callable[[], Floats]) -> None:
         self._demand, self._units, self._positions = demand, units, positions
-        kinds = set(map(type, units))
+        kinds = {type(unit) for unit in units}
         self._own_kinds = {kind for kind in kinds if kind.detection is not _BUILT_IN}
         self._round = all(kind._footprint is SensingUnit._footprint for kind in kinds)
         #: Whether some unit has a ``detection`` of its own.
@@ -64,7 +64,7 @@ class Gauge:
         self._shapes, self._at = shapes, at
         cover = Cover.of(self._demand, at, self.footprints(), self._ask)
         if last is not None and not (moved or reshaped):
-            if not (cover.chances != last.chances).nnz:
+            if not (cover.chances - last.chances).count_nonzero():
                 return last
             reshaped = True
         self.varies |= reshaped

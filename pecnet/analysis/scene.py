@@ -118,7 +118,7 @@ class Scene:
         return {period: row for row, period in enumerate(periods)}
 
     def _row(self, column: str, period: int) -> Floats:
-        rows = self._trace.read(f"periods/{column}", slice(period, period + 1)) if period >= 0 else ()
+        rows = self._trace.read(f"periods/{column}", slice(period, period + 1)) if period >= 0 else np.empty(0)
         if not len(rows):
             raise InputError(f"{self._trace}: there is no period {period}")
         return np.asarray(rows[0])

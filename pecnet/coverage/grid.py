@@ -72,7 +72,7 @@ class CoverageGrid:
         return self._matrix(self._owner, self._first, self._past, self.points)
 
     def runs(self) -> Iterator[tuple["csr_array[np.float64]", Ints]]:
-        """``matrix`` in less room: a band of rows at a time, with one column for each run of points that no circle cuts.
+        """``matrix``, a band of rows at a time, with a column for each run of points that no circle cuts.
 
         With it come the ``edges``: run ``j`` holds the points from ``edges[j]`` up to ``edges[j + 1]``.
         """
