@@ -28,6 +28,7 @@ from .radio.transceiver import Radio, Transceiver
 from .routing.base import Routing
 from .routing.fewest_hops import FewestHops
 from .routing.flooding import Flooding
+from .sensing.shapes import Elfes, Sector
 from .sensing.unit import SensingUnit
 from .station import BaseStation, Controller, StationProtocol
 
@@ -42,6 +43,7 @@ __all__ = [
     "CoverageMonitor",
     "CoverageProtocol",
     "DiLCO",
+    "Elfes",
     "EnergyStore",
     "Failures",
     "FewestHops",
@@ -64,6 +66,7 @@ __all__ = [
     "RandomWaypoint",
     "Routing",
     "Seam",
+    "Sector",
     "Send",
     "SensingUnit",
     "SensorNetwork",
