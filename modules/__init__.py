@@ -13,6 +13,7 @@ from .monitor import CoverageMonitor
 from .network import SensorNetwork
 from .node import SensorNode
 from .place import Place
+from .protocols.always_on import AlwaysOn
 from .protocols.base import CoverageProtocol, Info, PeriodicProtocol, Protocol
 from .protocols.desk import DESK
 from .protocols.dilco import DiLCO
@@ -35,6 +36,7 @@ from .station import BaseStation, Controller, StationProtocol
 __all__ = [
     "DESK",
     "GAF",
+    "AlwaysOn",
     "BaseStation",
     "Battery",
     "Channel",
