@@ -1,14 +1,23 @@
-"""Prints, after pytest-benchmark's tables, how many times faster pecnet is than each peer.
+"""Prints how many times faster pecnet is than each peer, and with ``--raw FILE`` keeps that and every heat's times.
 
 A shared machine's speed drifts by more than some of the margins. So each file is run ``HEATS`` times, with pecnet and
 its peers taking turns, and a ratio is the median over the heats.
 """
 
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
 from statistics import median
 
 import pytest
 
+_LIBRARIES = ("numpy", "pyscipopt", "swiglpk", "highspy", "simpy", "wsnsimpy")
 _measured = {}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--raw", type=Path, metavar="FILE", help="Write the table and the times behind it to this file")
 
 
 def pytest_generate_tests(metafunc):
@@ -17,27 +26,36 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture
 def row(benchmark, heat):
-    """Files a benchmark under a row of the table: pecnet's own with no ``peer``, the others with their ``target``."""
+    """Files a benchmark under a row of the table; pecnet's own has no ``peer``."""
 
-    def file(work, peer=None, target=None):
+    def file(work, peer=None):
         benchmark.group = work
-        _measured.setdefault((work, peer), {})[heat] = benchmark, target
+        _measured.setdefault((work, peer), {})[heat] = benchmark
         return benchmark
 
     return file
 
 
 @pytest.hookimpl(trylast=True)
-def pytest_terminal_summary(terminalreporter):
-    write = terminalreporter.write_line
-    terminalreporter.section("medians over the heats")
-    write(f"{'work':33}{'peer':23}{'pecnet, s':>10}{'peer, s':>9}{'ratio':>8}{'range':>14}{'target':>8}")
+def pytest_terminal_summary(terminalreporter, exitstatus, config):
+    table = [f"{'work':33}{'peer':25}{'pecnet, s':>10}{'peer, s':>9}{'ratio':>8}{'range':>15}"]
+    raw = ["Seconds in each heat, the best of its rounds"]
     for (work, peer), heats in _measured.items():
         own = _measured.get((work, None), {})
-        pairs = [(own[heat][0].stats, heats[heat][0].stats) for heat in heats if heat in own]
+        raw.append(
+            f"{work}; {peer or 'pecnet'}: " + " ".join(f"{it.stats['min']:.4f}" for it in heats.values() if it.stats)
+        )
+        pairs = [(own[heat].stats, heats[heat].stats) for heat in heats if heat in own]
         if peer and (times := [(ours["min"], theirs["min"]) for ours, theirs in pairs if ours and theirs]):
             ours, theirs = map(median, zip(*times, strict=True))
-            ratios, (_, target) = [slow / fast for fast, slow in times], next(iter(heats.values()))
-            ratio, spread = median(ratios), f"{min(ratios):.3g} to {max(ratios):.3g}"
-            verdict = f"{target:7g}x  {'met' if ratio >= target else 'missed'}"
-            write(f"{work:33}{peer:23}{ours:10.3f}{theirs:9.3f}{ratio:7.2f}x{spread:>14}{verdict}")
+            ratios = [slow / fast for fast, slow in times]
+            spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
+            table.append(f"{work:33}{peer:25}{ours:10.3f}{theirs:9.3f}{median(ratios):7.2f}x{spread:>15}")
+    terminalreporter.section("medians over the heats")
+    terminalreporter.write_line("\n".join(table))
+    if (file := config.getoption("raw")) and exitstatus == 0:  # a failure means that the sides did not do the same work
+        host = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+        clock = f"Clock: {config.getoption('benchmark_timer')}"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text("\n".join([host, libraries, clock, "", *table, "", *raw, ""]), encoding="utf-8")

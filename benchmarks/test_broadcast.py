@@ -75,4 +75,4 @@ def test_broadcast_wsnsimpy(row):
         simulator.run()
         return sum(node.heard for node in simulator.nodes)
 
-    assert row(WORK, "wsnsimpy", 10).pedantic(run, setup=build, rounds=ROUNDS) == DELIVERIES
+    assert row(WORK, "wsnsimpy").pedantic(run, setup=build, rounds=ROUNDS) == DELIVERIES

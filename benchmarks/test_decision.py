@@ -1,7 +1,8 @@
 """A leader's decision, from positions to the cover: geometry, building the model, and solving it.
 
 One round is the first decision in each of the 16 subregions of two networks. Every back end gets the same
-geometry code and the same subregions, and must reach the same optima.
+geometry code and the same subregions, and must reach the same optima. With probing they differ by their library
+alone; as printed, they show what probing saves.
 """
 
 import functools
@@ -35,19 +36,21 @@ def decide(solver, nodes):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "solver", "peer", "target"),
+    ("solver", "probing", "peer"),
     [
-        (200, "SCIP", None, None),
-        (200, "SCIPPrinted", "SCIP, printed program", 20),
-        (200, "GLPK", "GLPK, printed program", 3),
-        (300, "SCIP", None, None),
-        (300, "SCIPPrinted", "SCIP, printed program", 20),
-        (300, "GLPK", "GLPK, printed program", 6),
+        ("SCIP", True, None),
+        ("SCIPPrinted", True, "SCIPPrinted, probing"),
+        ("GLPK", True, "GLPK, probing"),
+        ("HiGHS", True, "HiGHS, probing"),
+        ("SCIPPrinted", False, "SCIPPrinted, as printed"),
+        ("GLPK", False, "GLPK, as printed"),
     ],
 )
-def test_decision(row, nodes, solver, peer, target):
+@pytest.mark.parametrize("nodes", [200, 300])
+def test_decision(row, nodes, solver, probing, peer):
     optima = [solution.objective for solution in decide(Simulation("SCIP").network, nodes)]
-    benchmark = row(f"32 decisions at {nodes} nodes", peer, target)
-    solutions = benchmark.pedantic(decide, (Simulation(solver).network, nodes))
+    back_end = Simulation(solver, values={"probing": probing}).network
+    back_end.solve(CoveringProgram([[True]], 0.6, 0.4))  # the first call loads code
+    solutions = row(f"32 decisions at {nodes} nodes", peer).pedantic(decide, (back_end, nodes))
     assert [solution.status for solution in solutions] == ["optimal"] * 32
     assert [solution.objective for solution in solutions] == pytest.approx(optima)

@@ -3,6 +3,7 @@
 import random
 
 import attrs
+import pytest
 import simpy
 
 from pecnet import Compound, Message, Module, Simulation, gate, on, slots
@@ -41,26 +42,38 @@ def test_timers(row):
     assert row(TIMERS).pedantic(run, setup=lambda: ((Simulation(Tickers),), {}), rounds=ROUNDS) == TICKS
 
 
-def test_timers_simpy(row):
-    class Process:
-        def __init__(self, env, interval):
-            self.ticks = 0
-            env.process(self.run(env.timeout, interval))
+class Process:
+    def __init__(self, env, interval):
+        self.ticks = 0
+        env.process(self.run(env.timeout, interval))
 
-        def run(self, timeout, interval):
-            while True:
-                yield timeout(interval)
-                self.ticks += 1
+    def run(self, timeout, interval):
+        while True:
+            yield timeout(interval)
+            self.ticks += 1
 
+
+class Callback:
+    def __init__(self, env, interval):
+        self.ticks, self.timeout, self.interval = 0, env.timeout, interval
+        env.timeout(interval).callbacks.append(self.tick)
+
+    def tick(self, _):
+        self.ticks += 1
+        self.timeout(self.interval).callbacks.append(self.tick)
+
+
+@pytest.mark.parametrize(("kind", "peer"), [(Process, "SimPy, processes"), (Callback, "SimPy, callbacks")])
+def test_timers_simpy(row, kind, peer):
     def build():
         env = simpy.Environment()
-        return (env, [Process(env, interval) for interval in INTERVALS]), {}
+        return (env, [kind(env, interval) for interval in INTERVALS]), {}
 
-    def run(env, processes):
+    def run(env, tickers):
         env.run(UNTIL)
-        return sum(process.ticks for process in processes)
+        return sum(ticker.ticks for ticker in tickers)
 
-    assert row(TIMERS, "SimPy timeouts", 1.5).pedantic(run, setup=build, rounds=ROUNDS) == TICKS
+    assert row(TIMERS, peer).pedantic(run, setup=build, rounds=ROUNDS) == TICKS
 
 
 RING, STATIONS, TOKENS, LAPS, DELAY = "messages round a ring", 100, 10, 100, 0.001
@@ -106,28 +119,26 @@ def test_ring(row):
 
 
 def test_ring_simpy(row):
-    # The tokens never meet, so a station can wait out the delay itself, with no process for each message.
-    class Process:
-        def __init__(self, env, inbox, outbox):
-            self.seen = 0
-            env.process(self.run(env.timeout, inbox.get, outbox.put))
+    # A callback on a timeout is one event a hop, as ours is. A process that waits on a Store would take three.
+    class Relay:
+        def __init__(self, env):
+            self.seen, self.timeout = 0, env.timeout
 
-        def run(self, timeout, get, put):
-            while True:
-                token = yield get()
-                yield timeout(DELAY)
-                self.seen += 1
-                put(token)
+        def pass_on(self, event):
+            self.seen += 1
+            self.timeout(DELAY, event.value).callbacks.append(self.right)
 
     def build():
         env = simpy.Environment()
-        stores = [simpy.Store(env) for _ in range(STATIONS)]
-        for store in stores[:: STATIONS // TOKENS]:
-            store.put(Token())
-        return (env, [Process(env, *pair) for pair in zip(stores, stores[1:] + stores[:1], strict=True)]), {}
+        relays = [Relay(env) for _ in range(STATIONS)]
+        for here, there in zip(relays, relays[1:] + relays[:1], strict=True):
+            here.right = there.pass_on
+        for relay in relays[:: STATIONS // TOKENS]:
+            env.timeout(DELAY, Token()).callbacks.append(relay.right)
+        return (env, relays), {}
 
-    def run(env, processes):
+    def run(env, relays):
         env.run(END)
-        return sum(process.seen for process in processes)
+        return sum(relay.seen for relay in relays)
 
-    assert row(RING, "SimPy Store + timeout", 4).pedantic(run, setup=build, rounds=ROUNDS) == HOPS
+    assert row(RING, "SimPy, callbacks").pedantic(run, setup=build, rounds=ROUNDS) == HOPS
