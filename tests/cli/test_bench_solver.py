@@ -138,3 +138,11 @@ def test_bad_input(arguments, message):
     done = cli(*arguments)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+@pytest.mark.parametrize(("flag", "probes"), [("--probing", True), ("--no-probing", False)])
+def test_probing_is_given_to_all_back_ends_or_to_none(trace, monkeypatch, flag, probes):
+    probed, probe = [], solver.probe
+    monkeypatch.setattr(solver, "probe", lambda reduced: probed.append(reduced) or probe(reduced))
+    (row,) = json.loads(cli(trace.path, "--solver", "GLPK", flag, "--json").stdout)
+    assert (bool(probed), row["suboptimal"]) == (probes, 0)
