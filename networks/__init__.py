@@ -4,14 +4,13 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pecnet.deployment.writers import save_topology
-
+    from .formats.saving import save_topology
     from .layout import Layout
     from .sources import read_topology
 
 __all__ = ["Layout", "read_topology", "save_topology"]
 
-_HOMES = {"Layout": ".layout", "read_topology": ".sources", "save_topology": "pecnet.deployment.writers"}
+_HOMES = {"Layout": ".layout", "read_topology": ".sources", "save_topology": ".formats.saving"}
 
 
 def __getattr__(name: str) -> object:

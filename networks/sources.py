@@ -24,7 +24,7 @@ class Given(Layout):
 
 
 class File(Given):
-    """Nodes from a file: delimited text, xlsx, JSON, GraphML or GML."""
+    """Nodes from a file: a table, a graph, a map, or the scenario of another simulator."""
 
     file: Path = param(doc="The file. Its format is told from its content")
     encoding: str | None = param(None, "Code page of a text file that is not Unicode, such as cp1251")
@@ -32,15 +32,25 @@ class File(Given):
     columns: tuple[str, ...] = param((), 'Roles in order, as in [id, x, y], or by heading, as in ["x=East", "y=North"]')
     decimal: Literal["point", "comma"] | None = param(None, "The decimal mark")
     sheet: str | None = param(None, "Name of the sheet of a workbook")
+    variable: str | None = param(None, "Name of the variable of a MATLAB file")
+    skip_unplaced: bool = param(False, "Leave out the nodes that have no position, rather than refuse the file")
 
     _read: Deployment | None = None
 
     def place(self) -> Deployment:
         if self._read is None:
-            options = {name: getattr(self, name) for name in attrs.fields_dict(Source) if name not in ("path", "key")}
-            key = f"*.{self.path.partition('.')[2]}" if self.parent else None
-            self._read = formats.read(Source(self.file, **options, key=key))
+            self._read = formats.read(self._source())
         return self._read
+
+    def wiring(self) -> Any:
+        """The file as a NetworkX graph, for a network that needs no positions."""
+        from .formats.wiring import read_wiring
+
+        return read_wiring(self._source())
+
+    def _source(self) -> Source:
+        options = {name: getattr(self, name) for name in attrs.fields_dict(Source) if name in self._anatomy.parameters}
+        return Source(self.file, **options, key=f"*.{self.path.partition('.')[2]}" if self.parent else None)
 
 
 class Graph(Given):
@@ -62,6 +72,9 @@ class Graph(Given):
         return attrs.evolve(
             deployment, links=links, field=fit_field(deployment.positions, own, self.width, self.height)
         )
+
+    def wiring(self) -> Any:
+        return self.graph
 
 
 def read_topology(file: str | os.PathLike[str], **options: object) -> Deployment:

@@ -1,7 +1,7 @@
 """From a table to a deployment."""
 
+import itertools
 import json
-import re
 
 import attrs
 import numpy as np
@@ -9,33 +9,37 @@ from numpy.typing import NDArray
 
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
-from pecnet.deployment.cells import NOT_TEXT, unmark_text
 from pecnet.deployment.deployment import PLAIN_NAMES, bounding_field
 from pecnet.limits import NODES
 
-from .columns import Column, coordinates, listed, resembles
-from .measures import Measures
-from .numbers import is_number
+from .columns import coordinates, resembles
+from .measures import Measures, position_columns
+from .names import node_names
+from .positions import only_rows, placed_rows, with_coordinates
 from .source import Source, shown
-from .table import Edge, Row, Table, as_cell, as_name
+from .table import Edge, Table, as_cell, as_name
 
 _KEYS = {name: key for key, (name, _) in PLAIN_NAMES.items()}
 
 
-def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = False) -> Deployment:
-    if not (places := coordinates(table.columns)):
-        raise source.error(
-            table.line,
-            f"found no x and y coordinates among {listed(table.columns)}; "
-            f"say which columns hold them, as in {source.option('columns', ['x=HEADING', 'y=HEADING'])}",
-        )
-    if not table.rows:
-        raise source.error(table.line, "there are headings, but no nodes")
-    NODES.check(len(table.rows), str(source.path))
-    if len(places) == 1:
-        table = _split_positions(source, table, places[0])
-    roles = _roles(source, table)
-    names = _names(source, table, roles.get("id", 0 if _starts_with_names(table) else None))
+def to_points(source: Source, table: Table) -> NDArray[np.float64]:
+    table = _checked(source, table)
+    places = {table.columns[index].role: index for index in coordinates(table.columns)}
+    roles = places | {column.role: index for index, column in enumerate(table.columns) if column.role == "unit"}
+    measures = Measures(source, table, roles)
+    positions = measures.positions()
+    measures.check_units()
+    return positions
+
+
+def to_deployment(source: Source, table: Table) -> Deployment:
+    table = _checked(source, table)
+    roles, names = _roles(source, table), node_names(source, table)
+    links = _links(source, table, roles, names)
+    kept = placed_rows(source, table, position_columns(source, roles))
+    if len(kept) < len(names):
+        table, names, new = only_rows(table, kept), [names[old] for old in kept], dict(zip(kept, itertools.count()))
+        links = links and [(new[a], new[b]) for a, b in links if a in new and b in new]
     measures = Measures(source, table, roles)
     positions = measures.positions()
     values = {
@@ -46,9 +50,17 @@ def to_deployment(source: Source, table: Table, *, assumed_encoding: bool = Fals
     field = fit_field(positions, measures.field(), source.width, source.height)
     measures.check_units()
     origins = [f"{source.path}, line {row.line}" for row in table.rows] if values else []
-    deployment = Deployment(names, positions, field, _links(source, table, roles, names), values, origins=origins)
-    _give_notices(source, table, roles, deployment, assumed_encoding)
+    deployment = Deployment(names, positions, field, links, values, origins=origins, projection=measures.projection)
+    _give_notices(source, table, roles, deployment)
     return deployment
+
+
+def _checked(source: Source, table: Table) -> Table:
+    table = with_coordinates(source, table)
+    if not table.rows:
+        raise source.error(table.line, "there are headings, but no nodes")
+    NODES.check(len(table.rows), str(source.path))
+    return table
 
 
 def fit_field(positions: NDArray[np.float64], stated: Field | None, width: float | None, height: float | None) -> Field:
@@ -61,20 +73,6 @@ def fit_field(positions: NDArray[np.float64], stated: Field | None, width: float
         fits = not stated and low[1] >= 0 and high[1] <= height
         field = attrs.evolve(field, height=height, y=0.0 if fits else field.y)
     return field
-
-
-def _split_positions(source: Source, table: Table, index: int) -> Table:
-    """Give columns of their own to the parts of cells such as ``(1.5, 2)`` and ``POINT (1.5 2)``."""
-    width, rows = len(table.columns), []
-    for row, (line, cell) in zip(table.rows, table.cells(index), strict=True):
-        text = re.sub(r"^point ?z?|np\.float64|[()\[\]!]", "", str(cell).lower()).strip()
-        parts = re.split(r" ?; ?" if ";" in text else ",? " if " " in text else ",", text)
-        if len(parts) not in (2, 3):
-            raise source.error(line, f"the position is {shown(cell)}, which is not two numbers")
-        rows.append(Row(line, [*(row.cells + [""] * width)[:width], *parts]))
-    whole = table.columns[index]
-    others = [attrs.evolve(c, role="") if c.role in ("x", "y", "z") else c for c in table.columns]
-    return attrs.evolve(table, rows=rows, columns=others + [Column(whole.heading, axis, whole.unit) for axis in "xyz"])
 
 
 def _roles(source: Source, table: Table) -> dict[str, int]:
@@ -106,31 +104,6 @@ def _roles(source: Source, table: Table) -> dict[str, int]:
             f"or leave it out with {source.option('columns', [f'skip={heading}'])}",
         )
     return roles
-
-
-def _starts_with_names(table: Table) -> bool:
-    """Whether the first column, under a heading in any language or none, tells the rows apart."""
-    first = table.columns[0]
-    if first.role or table.separator is None:
-        return False
-    cells = [cell for _, cell in table.cells(0)]
-    return len(set(cells) - {""}) == len(cells) and not (first.heading and any(map(is_number, cells)))
-
-
-def _names(source: Source, table: Table, index: int | None) -> list[str]:
-    if index is None:
-        return [str(number) for number in range(len(table.rows))]
-    lines: dict[str, int] = {}
-    for line, cell in table.cells(index):
-        name = as_name(cell) if table.separator is None else unmark_text(as_name(cell))
-        if not name:
-            raise source.error(line, "the node's id is empty")
-        if NOT_TEXT.search(name):
-            raise source.error(line, f"the id {shown(name)} holds a character that is not text")
-        if name in lines:
-            raise source.error(line, f"the id {shown(name)} is repeated: line {lines[name]} has it too")
-        lines[name] = line
-    return list(lines)
 
 
 def _links(source: Source, table: Table, roles: dict[str, int], names: list[str]) -> list[tuple[int, int]] | None:
@@ -171,7 +144,7 @@ def _listed_edges(source: Source, table: Table, index: int, names: list[str]) ->
     return edges
 
 
-def _give_notices(source: Source, table: Table, roles: dict[str, int], deployment: Deployment, assumed: bool) -> None:
+def _give_notices(source: Source, table: Table, roles: dict[str, int], deployment: Deployment) -> None:
     if "z" in roles:
         heading = table.columns[roles["z"]].heading
         source.notice(None, f"the z coordinate ({shown(heading)}) is dropped: the field is flat")
@@ -185,7 +158,7 @@ def _give_notices(source: Source, table: Table, roles: dict[str, int], deploymen
     if len(others) > 4 and last.all() and np.allclose(others.sum(axis=0), last, rtol=1e-9, atol=0):
         source.notice(table.rows[-1].line, "this node lies at the sum of the others; if the row is a total, delete it")
     # An assumed code page can change names only, so it is worth a word only where they need one.
-    if assumed and (odd := next((name for name in deployment.names if not name.isascii()), None)):
+    if table.assumed_encoding and (odd := next((name for name in deployment.names if not name.isascii()), None)):
         option = source.option("encoding", "cp1251")
         source.notice(None, f"it is not UTF-8; if the name {shown(odd)} is wrong, name its encoding, as in {option}")
     if outside := sum(not deployment.field.contains(x, y) for x, y in deployment.positions.tolist()):

@@ -11,15 +11,15 @@ import attrs
 from pecnet.coverage.field import FIELD_KEYS
 from pecnet.deployment.cells import NODE_KEY
 
-from .numbers import Cell, known_unit
+from .numbers import Cell, is_number, known_unit
 from .source import Source, shown
 
 # Where two columns could name the nodes, the one whose heading comes first here does.
 _HEADINGS = {
     "id": "id,identifier,name,label,node,sensor,mote,device,mac,mac address,address,eui,eui 64,uid,serial,key,"
     "number,no,nr,num,numero,index,point,station,knoten,nom,nombre",
-    "x": "x,easting,east,rechtswert,abscissa,abscisse",
-    "y": "y,northing,north,hochwert,ordinate,ordonnee",
+    "x": "x,xd,easting,east,rechtswert,abscissa,abscisse",
+    "y": "y,yd,northing,north,hochwert,ordinate,ordonnee",
     "z": "z,height,altitude,alt,elevation,hohe",
     "latitude": "latitude,lat,breitengrad,latitud",
     "longitude": "longitude,lon,lng,long,langengrad,longitud",
@@ -52,6 +52,11 @@ _LOOKALIKES = {
     "sensing_range": (("sensing",), ("sensingrange", "sensingradius")),
     "communication_range": (("radiorange", "commrange"), ("communicationrange", "radiorange")),
 }
+_AXIS_WORD = re.compile(r"(?<![^\W_])[xX](?![^\W_])|(?<=[a-z])X$")
+_NO_PLACE = re.compile(
+    "vel|speed|acc|gyr|mag|size|dim|dir|err|std|var|sig|min|max|field|area|offset|delta|scale|pix|px|cell|"
+    "src|source|dst|dest|target|sink|^[^a-z]*[avgd][^a-z]*$"
+)
 _OPTION_ROLES = ("id", "x", "y", "latitude", "longitude", "initial_energy", "sensing_range", "communication_range")
 
 
@@ -96,7 +101,10 @@ def resembles(heading: str) -> str:
 
 def recognise_all(source: Source, headings: Sequence[Cell]) -> list[Column]:
     """The columns under these headings, with the ``role=heading`` entries of the ``columns`` option applied."""
-    columns = [recognise(str(heading)) for heading in headings]
+    return with_option(source, [recognise(str(heading)) for heading in headings])
+
+
+def with_option(source: Source, columns: list[Column]) -> list[Column]:
     for role, heading in _entries(source):
         if heading and (found := _find(columns, heading)) is not None:
             columns = [attrs.evolve(c, role="skip") if c.role == role else c for c in columns]
@@ -104,18 +112,51 @@ def recognise_all(source: Source, headings: Sequence[Cell]) -> list[Column]:
     return columns
 
 
-def settle(source: Source, line: int, columns: list[Column]) -> list[Column]:
-    """Check the ``columns`` option against the file, and apply it where it lists the columns in order."""
-    entries = _entries(source)
-    for _, heading in entries:
+def check_option(source: Source, line: int, columns: list[Column]) -> None:
+    for _, heading in _entries(source):
         if heading and _find(columns, heading) is None:
             raise source.error(line, f"no column is headed {shown(heading)}; there are {listed(columns)}")
+
+
+def settle(source: Source, line: int, columns: list[Column], first: Sequence[Cell]) -> list[Column]:
+    """Apply the ``columns`` option where it lists the columns in order. ``first`` is the first node's row."""
     if not in_order(source):
-        return columns
+        places = coordinates(columns)
+        if len(places) == 2 or any(place < len(first) and pair_in(first[place]) for place in places):
+            return columns
+        return _with_own_pair(source, line, columns)
+    entries = _entries(source)
     if len(entries) > len(columns):
         raise source.error(line, f"the option columns names {len(entries)} columns, and the file has {len(columns)}")
     roles = [role for role, _ in entries] + ["skip"] * (len(columns) - len(entries))
     return [attrs.evolve(column, role=role) for column, role in zip(columns, roles, strict=True)]
+
+
+def _with_own_pair(source: Source, line: int, columns: list[Column]) -> list[Column]:
+    """Take two headings such as St_X and St_Y, if they are the only such pair and name no other kind of thing."""
+    pairs = [
+        (x, y)
+        for x, column in enumerate(columns[:200])
+        if not column.role and _AXIS_WORD.search(column.heading)
+        if (y := _find(columns, _AXIS_WORD.sub("y", column.heading))) is not None and not columns[y].role
+        if not _NO_PLACE.search(_AXIS_WORD.sub("", column.heading).casefold())
+    ]
+    if len(pairs) != 1:
+        return columns
+    source.notice(line, f"{' and '.join(shown(columns[index].heading) for index in pairs[0])} are taken for x and y")
+    roles = dict(zip(pairs[0], "xy", strict=True))
+    return [attrs.evolve(column, role=roles.get(index, column.role)) for index, column in enumerate(columns)]
+
+
+def pair_in(cell: Cell) -> list[str]:
+    """The two or three numbers of a position that stands in one cell; none if it is something else."""
+    text = re.sub(r"^point ?z?|np\.float64|[()\[\]!]", "", str(cell).lower()).strip()
+    parts = re.split(r" ?; ?" if ";" in text else ",? " if " " in text else ",", text)
+    return parts if len(parts) in (2, 3) and all(map(is_number, parts)) else []
+
+
+def named_by_user(source: Source) -> set[str]:
+    return {role for role, _ in _entries(source)}
 
 
 def in_order(source: Source) -> bool:

@@ -1,13 +1,16 @@
 """Delimited text, with any of the usual separators."""
 
 import csv
+import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 
+from pecnet.deployment import Deployment
 from pecnet.errors import InputError
 from pecnet.limits import NODES
 
+from .contents import as_rows
 from .numbers import is_number
 from .sheet import SEARCHED, count_numbers, find_headings, from_grid
 from .source import Source
@@ -83,3 +86,13 @@ def _split(source: Source, lines: Sequence[str], separator: str) -> Iterator[tup
             start = reader.line_num + 1
     except csv.Error:
         raise source.error(start, "a cell is too long; is a quote left open?") from None
+
+
+def write_csv(deployment: Deployment) -> bytes:
+    text = io.StringIO()
+    # Text is quoted, since a spreadsheet set to semicolons would otherwise start a new cell inside a name.
+    quoted = re.search("[;|]", "".join(deployment.names))
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if quoted else csv.QUOTE_MINIMAL)
+    writer.writerows(as_rows(deployment, csv.field_size_limit()))
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")

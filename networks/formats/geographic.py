@@ -1,31 +1,18 @@
-"""Latitude and longitude to metres."""
+"""Positions in degrees: telling them, asking which is the latitude, and projecting them."""
+
+import contextlib
 
 import numpy as np
 from numpy.typing import NDArray
 
-WIDEST = 500_000.0  # m from the centre; distances shrink by 0.3 % there
-_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
+from pecnet.deployment.projection import Projection
+from pecnet.errors import InputError
 
+from .columns import in_order, recognise
+from .source import Source, shown
+from .table import Table
 
-def project(degrees: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """(longitude, latitude) rows as metres east and north, on the plane that touches the Earth at their centre.
-
-    The origin is the south-west corner. None if they lie too far apart for a plane.
-    """
-    longitude, latitude = np.radians(degrees).T
-    up = np.column_stack((np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)))
-    points = up * (_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2))[:, None]
-    points[:, 2] *= 1 - _ECCENTRICITY_SQUARED
-    points -= points.mean(axis=0)
-    if np.linalg.norm(points, axis=1).max() > WIDEST:
-        return None
-    centre = up.mean(axis=0)
-    meridian = np.arctan2(centre[1], centre[0])
-    east = np.array([-np.sin(meridian), np.cos(meridian), 0.0])
-    north = np.cross(centre / np.linalg.norm(centre), east)
-    plane = np.column_stack((points @ east, points @ north))
-    # To the micrometre, so that the last bits of the machine's sine do not reach the fingerprint.
-    return np.asarray(np.round(plane - plane.min(axis=0), 6))
+_NEAR = 20_000.0  # m beyond the nodes
 
 
 def look_like_degrees(positions: NDArray[np.float64]) -> bool:
@@ -33,3 +20,62 @@ def look_like_degrees(positions: NDArray[np.float64]) -> bool:
     span, far = np.ptp(positions, axis=0).max(), np.abs(positions).max(axis=0)
     fine = bool((np.round(positions, 2) != positions).any())
     return bool(0 < span < (1 if fine else 0.05) and 1.5 < far.max() <= 180 and far.min() <= 90)
+
+
+def near_the_site(projection: Projection, points: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    """Numbers with no unit as (longitude, latitude), if in just one order they are degrees beside that site."""
+    near = []
+    for degrees in (points, points[:, ::-1]) if (np.abs(points) <= 180).all() and (points % 1).any() else ():
+        with contextlib.suppress(InputError):
+            reach = _NEAR + np.hypot(*projection.origin)
+            near += [degrees] if (np.hypot(*(projection(degrees) + projection.origin).T) < reach).all() else []
+    return near[0] if len(near) == 1 else None
+
+
+def which_is_latitude(source: Source, table: Table, pair: tuple[int, int], points: NDArray[np.float64]) -> str:
+    """How to name two columns of degrees. Nothing is offered to paste that could swap them."""
+    possible = [axis for axis in (0, 1) if np.abs(points[:, axis]).max() <= 90]
+    if len(possible) == 1:
+        return f"name them with {_naming(source, table, pair[possible[0]], pair[1 - possible[0]])}"
+    first, second = (table.columns[index].heading for index in pair)
+    question = f"which of {shown(first)} and {shown(second)} is the latitude?"
+    if not _by_place(source, table):
+        return f"{question} Say so with {source.option('columns', ['latitude=HEADING', 'longitude=HEADING'])}"
+    roles = _in_order(table, dict.fromkeys(pair, "ROLE"))
+    return f"{question} Put latitude and longitude for the two ROLEs in {source.option('columns', roles)}"
+
+
+def project(source: Source, table: Table, pair: tuple[int, int], degrees: NDArray[np.float64]) -> Projection:
+    """The projection for these (longitude, latitude) rows, which come from that pair of columns."""
+    if (outside := (np.abs(degrees) > (360, 90)).any(axis=1)).any():
+        cause = "this is no longitude and latitude"
+        if 2 * outside.sum() > len(degrees) and (np.abs(degrees) <= (90, 360)).all():
+            cause = f"latitude and longitude look swapped; if they are, use {_naming(source, table, *pair)}"
+        elif outside.all() and np.ptp(degrees, axis=0).max() > 5 and not table.in_degrees:
+            cause += f" in decimal degrees; if the positions are in metres, use {source.option('unit', 'm')}"
+        raise source.error(table.rows[int(np.argmax(outside))].line, cause)
+    longitude = table.columns[pair[0]]
+    if longitude.role == "x" and recognise(longitude.heading).role not in ("x", "longitude"):
+        source.notice(table.line, f"{shown(longitude.heading)} is x, so it is taken for the longitude")
+    try:
+        projection = source.projection or Projection.around(degrees)
+        projection(degrees)
+    except InputError as error:
+        farthest = np.argmax(np.abs(degrees - np.median(degrees, axis=0)).sum(axis=1))
+        raise source.error(table.rows[int(farthest)].line, str(error)) from None
+    return projection
+
+
+def _naming(source: Source, table: Table, latitude: int, longitude: int) -> str:
+    roles = {latitude: "latitude", longitude: "longitude"}
+    if _by_place(source, table):
+        return source.option("columns", _in_order(table, roles))
+    return source.option("columns", [f"{role}={table.columns[index].heading}" for index, role in roles.items()])
+
+
+def _by_place(source: Source, table: Table) -> bool:
+    return table.columns[0].heading == "column 1" or in_order(source)
+
+
+def _in_order(table: Table, roles: dict[int, str]) -> list[str]:
+    return [roles.get(index, column.role or "skip") for index, column in enumerate(table.columns)]

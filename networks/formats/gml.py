@@ -3,8 +3,11 @@
 import html
 import re
 
+from pecnet.deployment import Deployment
+from pecnet.errors import InputError
 from pecnet.limits import VALUE_NESTING
 
+from .contents import as_graph
 from .records import Record, from_records
 from .source import Source, shown
 from .table import Table, as_cell, as_name
@@ -71,3 +74,16 @@ def _add(source: Source, line: int, record: Record, key: str, value: Record | st
         record[key].append(value)
     else:
         record[key] = [record[key], value]
+
+
+def write_gml(deployment: Deployment) -> bytes:
+    import networkx as nx
+
+    graph = as_graph(deployment)
+    for _, data in graph.nodes(data=True):
+        for name in [name for name in data if "." in name]:
+            data[name.replace(".", "__")] = data.pop(name)  # GML keys hold no dots
+    try:
+        return "".join(line + "\n" for line in nx.generate_gml(graph)).encode()
+    except nx.NetworkXError as error:
+        raise InputError(f"GML cannot hold this deployment ({error}); save as .graphml") from None

@@ -1,8 +1,12 @@
 """GraphML. NetworkX's reader knows no line numbers and merges nodes that share an id, so it is read here."""
 
 import contextlib
+import io
 from typing import NamedTuple
 
+from pecnet.deployment import Deployment
+
+from .contents import as_graph
 from .markup import Element, parse_xml
 from .records import Record, from_records
 from .source import Source
@@ -74,3 +78,10 @@ def _centre(box: Element, corner: str, side: str) -> float | str | None:
     with contextlib.suppress(KeyError, ValueError):
         return float(box.attributes[corner]) + float(box.attributes.get(side, 0)) / 2
     return box.attributes.get(corner)
+
+
+def write_graphml(deployment: Deployment) -> bytes:
+    import networkx as nx
+
+    nx.write_graphml_xml(as_graph(deployment), data := io.BytesIO())
+    return data.getvalue()

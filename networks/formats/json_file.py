@@ -5,7 +5,11 @@ import json
 import re
 from typing import Any
 
+from pecnet.deployment import Deployment
+from pecnet.errors import InputError
+
 from .columns import coordinates, recognise_all
+from .contents import as_graph
 from .records import Record, from_records, with_graph
 from .sheet import from_grid
 from .source import Source, shown
@@ -76,10 +80,24 @@ def parse(source: Source, text: str) -> Any:
             document, position = decoder.raw_decode(text, start.start())
             documents.append(document)
     except json.JSONDecodeError as error:
-        raise source.error(error.lineno, f"this is not valid JSON at column {error.colno}: {error.msg}") from None
+        raise _invalid(source, text, error) from None
     except (RecursionError, ValueError):
         raise source.error(None, "this JSON is nested too deeply, or has a number that is too long") from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _invalid(source: Source, text: str, error: json.JSONDecodeError) -> InputError:
+    """Python's own words for the usual slips, such as "Expecting value", do not say what to mend."""
+    at, cause, before = error.pos, error.msg, text[: error.pos].rstrip()
+    if text.startswith(("//", "/*", "#"), at):
+        cause = "JSON has no comments; delete this one"
+    elif text.startswith("'", at):
+        cause = "JSON's text stands in double quotes"
+    elif re.match(r",\s*[\]}]", text[at:]) or (before.endswith(",") and text.startswith(("]", "}"), at)):
+        at = at if text[at] == "," else len(before) - 1
+        cause = "JSON allows no trailing comma, after the last item; delete this one"
+    line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+    return source.error(line, f"this is not valid JSON at column {column}: {cause}")
 
 
 def _is_node(source: Source, value: object) -> bool:
@@ -146,6 +164,8 @@ def _from_feature(source: Source, node: Record) -> Record:
         return node
     geometry = node.get("geometry")
     point = geometry.get("coordinates") if isinstance(geometry, dict) and geometry.get("type") == "Point" else None
+    if geometry is None:
+        point = [None, None]
     if not isinstance(point, list):
         raise source.error(node.line, "this GeoJSON feature is not a point")
     rest = {key: value for key, value in node.items() if key in ("id", "properties")}
@@ -164,3 +184,12 @@ def _edges(source: Source, record: Record) -> list[Record]:
         ]
     except (AttributeError, LookupError, TypeError, ValueError):
         raise source.error(record.line, "the edges must be a list, each with a source and a target") from None
+
+
+def write_json(deployment: Deployment) -> bytes:
+    """NetworkX's node-link layout, with a line for each node and edge."""
+    graph = as_graph(deployment)
+    nodes = ",\n".join(json.dumps({"id": name, **data}, ensure_ascii=False) for name, data in graph.nodes(data=True))
+    edges = ",\n".join(json.dumps({"source": a, "target": b}, ensure_ascii=False) for a, b in graph.edges)
+    head = f'"directed": false, "multigraph": false, "graph": {json.dumps(graph.graph)}'
+    return f'{{{head},\n"nodes": [\n{nodes}\n],\n"edges": [\n{edges}\n]}}\n'.encode()

@@ -9,16 +9,29 @@ from numpy.typing import NDArray
 
 from pecnet.coverage.field import FIELD_KEYS, Field
 from pecnet.deployment.deployment import FARTHEST
+from pecnet.deployment.projection import Projection
 from pecnet.errors import InputError
 from pecnet.values.expressions import parse
 
-from .geographic import WIDEST, look_like_degrees, project
-from .numbers import Cell, decimal_mark, known_unit, split_number
+from .columns import named_by_user
+from .geographic import look_like_degrees, near_the_site, project, which_is_latitude
+from .numbers import Cell, decimal_mark, known_unit, not_given, split_number
 from .source import Source, shown
 from .table import Table
 
 _BASES = {"x": "m", "y": "m", "sensing_range": "m", "communication_range": "m", "initial_energy": "J"}
-_NOT_GIVEN = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+
+
+def position_columns(source: Source, roles: dict[str, int]) -> tuple[int, int]:
+    """Of a table that has both, x and y, unless the options ask for degrees."""
+    asked = _is_degrees(source.unit) or "latitude" in named_by_user(source)
+    if {"x", "y"} <= set(roles) and not (asked and {"longitude", "latitude"} <= set(roles)):
+        return roles["x"], roles["y"]
+    return roles["longitude"], roles["latitude"]
+
+
+def _is_degrees(unit: str | None) -> bool:
+    return (known_unit(unit or "") or (1, ""))[1] == "deg"
 
 
 class Measures:
@@ -26,8 +39,9 @@ class Measures:
 
     def __init__(self, source: Source, table: Table, roles: dict[str, int]) -> None:
         self.source, self.table, self.roles = source, table, roles
-        in_degrees = (known_unit(source.unit or "") or (1, ""))[1] == "deg" and {"longitude", "latitude"} <= set(roles)
-        self.axes = ("x", "y") if {"x", "y"} <= set(roles) and not in_degrees else ("longitude", "latitude")
+        self.pair = position_columns(source, roles)
+        self.axes = tuple(table.columns[index].role for index in self.pair)
+        self.projection: Projection | None = None
         measured = [index for role, index in roles.items() if role in (*self.axes, *_BASES, *FIELD_KEYS) or "." in role]
         self.mark = decimal_mark(source, map(table.cells, measured), table.separator)
         self.default = source.unit or str(table.about.get("unit") or table.about.get("units") or "")
@@ -37,32 +51,34 @@ class Measures:
         self.unstated: tuple[int, str] | None = None  # the first length with no unit
 
     def positions(self) -> NDArray[np.float64]:
-        source, line = self.source, self.table.line
-        units = [self.table.columns[self.roles[axis]].unit for axis in self.axes]
-        degrees = any((known_unit(unit) or (1, ""))[1] == "deg" for unit in (*units, self.default))
+        source, table = self.source, self.table
         geographic = self.axes[0] == "longitude"
-        if (geographic or degrees) and not source.unit:
-            raise source.error(
-                line, f"the positions are in degrees, and metres are needed; project them with {self._hint('deg')}"
-            )
-        if degrees and not geographic and self.table.columns[self.roles["x"]].heading.startswith("column "):
-            raise source.error(
-                line,
-                "there are no headings to tell latitude from longitude; name the columns in order, as in "
-                + source.option("columns", ["id"] * ("id" in self.roles) + ["latitude", "longitude"]),
-            )
-        columns = [
-            [self._number(axis, "deg" if degrees else "m", row) for row in range(len(self.table.rows))]
-            for axis in self.axes
-        ]
-        points = np.array(columns).T
+        degrees = any(map(_is_degrees, (self.default, *(table.columns[index].unit for index in self.pair))))
+        if table.in_degrees and source.unit and not degrees:
+            raise source.error(None, f"this format is in degrees, so its unit cannot be {source.unit}")
+        if not source.unit and (geographic or degrees):
+            if not source.has_options and source.projection is None:
+                raise source.error(table.line, "the positions are in degrees, and those of the topology are not")
+            if source.has_options and not table.in_degrees and "latitude" not in named_by_user(source):
+                cause = f"the positions are in degrees, and metres are needed; project them with {self._hint('deg')}"
+                raise source.error(table.line, cause)
+            degrees = True
+        base, rows = "deg" if degrees else "m", range(len(table.rows))
+        points = np.array([[self._number(axis, base, row) for row in rows] for axis in self.axes]).T
+        if degrees and not geographic and table.columns[self.pair[0]].heading.startswith("column "):
+            way = which_is_latitude(source, table, self.pair, points)
+            raise source.error(table.line, f"there are no headings to tell latitude from longitude; {way}")
         if degrees:
-            return self._projected(points)
+            self.projection = project(source, table, self.pair, points)
+            return self.projection(points)
+        if not self.stated and source.projection and (found := near_the_site(source.projection, points)) is not None:
+            source.notice(None, "its numbers have no unit, and are taken for degrees, like those of the topology")
+            return source.projection(found)
         if not self.stated and look_like_degrees(points):
             raise source.error(
-                self.table.rows[0].line,
-                f"the positions look like longitude and latitude; project them with {self._hint('deg')}, "
-                f"or keep them with {self._hint('m')}",
+                table.rows[0].line,
+                f"the positions look like degrees: {which_is_latitude(source, table, self.pair, points)}. "
+                f"If they are metres, all within 1 m of each other, use {self._hint('m')}",
             )
         return points
 
@@ -71,7 +87,7 @@ class Measures:
         values: list[object] = []
         for row, (line, cell) in enumerate(self.table.cells(self.roles[role])):
             text = str(cell).removeprefix("'")
-            if text == "" or (role in _BASES and text.casefold() in _NOT_GIVEN):
+            if text == "" or (role in _BASES and not_given(text)):
                 values.append(None)
             elif role in _BASES and not re.search(r"[(*+/]", text.replace("e+", "e").replace("E+", "e").lstrip("+")):
                 number = self._number(role, _BASES[role], row)
@@ -132,8 +148,11 @@ class Measures:
 
     def _number(self, role: str, base: str, row: int) -> float:
         line, cell = self.table.rows[row].line, self._cell(role, row)
+        way = ""
+        if role in self.axes and not_given(cell) and self.source.has_options:
+            way = f"; to leave out the nodes that have no position, use {self.source.option('skip_unplaced', True)}"
         if cell == "":
-            raise self.source.error(line, f"{role} is empty")
+            raise self.source.error(line, f"{role} is empty{way}")
         if (parts := split_number(cell, self.mark)) and parts[1] and not known_unit(parts[1]):
             raise self.source.error(line, f"{role} is {shown(cell)}, which is not a number in {base}")
         if not parts or not abs(float(parts[0])) <= FARTHEST:
@@ -145,7 +164,7 @@ class Measures:
                 cause = "not in decimal degrees"
             else:
                 cause = "not a number" + (f" with a decimal {self.mark}" if self.mark else "")
-            raise self.source.error(line, f"{role} is {shown(cell)}, which is {cause}")
+            raise self.source.error(line, f"{role} is {shown(cell)}, which is {cause}{way}")
         size = self._size(role, base, row, parts[1])
         return float(parts[0]) if size == 1 else float(Decimal(parts[0]) * size)
 
@@ -181,15 +200,3 @@ class Measures:
     def _row_unit(self, row: int) -> str:
         name = str(self._cell("unit", row))
         return name if (known_unit(name) or (1, ""))[1] == "m" else ""  # a "unit" may also be a flat, or of a reading
-
-    def _projected(self, degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-        if (outside := (np.abs(degrees) > (360, 90)).any(axis=1)).any():
-            raise self.source.error(
-                self.table.rows[int(np.argmax(outside))].line,
-                f"this is no longitude and latitude; if the positions are in metres, use {self._hint('m')}",
-            )
-        if (points := project(degrees)) is None:
-            raise self.source.error(
-                None, f"the nodes lie over {WIDEST / 1000:g} km from their centre: not a flat field"
-            )
-        return points

@@ -1,22 +1,28 @@
 """Files of movements: ns-2, BonnMotion, and the positions.dat of Cooja's Mobility plug-in."""
 
+import contextlib
 import itertools
 import re
 from collections import defaultdict
 from pathlib import Path
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from pecnet.errors import InputError
 from pecnet.limits import NODES
 from pecnet.text import decode, read_bytes, unpacked
 
 from . import ns2
+from .records import Record, from_records
 from .source import Source, shown
+from .table import Table
 from .tracks import Track, Waypoint, number
 
 _Rows = list[tuple[int, list[str]]]
 _COOJA_HEADINGS = re.compile(r"^\W*(?:node|mote|id)\w*\W+t(?:ime)?(?:\W*s)?\W+x\W+y\W*?$", re.IGNORECASE | re.MULTILINE)
+_STARTS_AT_ZERO = re.compile(r"(?:\s*#.*)*+\s*(?:[0-9]+[\s,;]+)?0(?:[.,]0*)?(?:[eE][-+]?0+)?[\s,;]")
 _THREE_D = re.compile(r"^#\s*3D\s*$", re.MULTILINE)
 
 
@@ -40,6 +46,51 @@ def read_tracks(path: Path) -> dict[str, NDArray[np.float64]]:
     if any(len({point[3:] for point in track.points} - {(), (0.0,)}) for track in tracks.values()):
         source.notice(None, "the z coordinate is dropped: the field is flat")
     return {name: np.array(track.points)[:, :3] for name, track in tracks.items()}
+
+
+def starting_places(source: Source, text: str) -> Table | None:
+    """The nodes at time 0; None if this is no file of movements."""
+    named = tuple(source.columns) == ("id", "time", "x", "y")
+    if ns2.MARK.search(text):
+        tracks = ns2.ns2_tracks(source, text, moves=False)
+    elif named or (_COOJA_HEADINGS.search(text) and not source.columns and _all_numbers(text)):
+        tracks = _cooja(source, _rows(text))
+    elif source.columns or not (tracks := _unmarked(source, text)):
+        return None
+    nodes = []
+    for name, (line, points) in tracks.items():
+        _, x, y, *z = [points[0], *(point for point in points if point[0] == 0)][-1]
+        nodes.append(Record(line, {"id": name, "x": x, "y": y} | ({"z": z[0]} if any(z) else {})))
+    if len(nodes) > 2 and len({(node["x"], node["y"]) for node in nodes}) == 1:
+        source.notice(None, "at time 0 all its nodes lie on one spot")
+    return from_records(attrs.evolve(source, columns=()) if named else source, nodes, [], {"unit": "m"})
+
+
+def _all_numbers(text: str) -> bool:
+    return all(_is_cooja_row(words) for _, words in _rows(text))
+
+
+def _unmarked(source: Source, text: str) -> dict[str, Track]:
+    """Bare numbers are movements where their times show it: they start at 0, and x and y both vary."""
+    marked = ".movements" in source.path.suffixes or _THREE_D.search(text)
+    if not marked and not _STARTS_AT_ZERO.match(text):
+        return {}
+    rows = _rows(text)
+    if marked:
+        return _bonnmotion(source, text, rows)
+    tracks: dict[str, Track] = {}
+    with contextlib.suppress(InputError):
+        if all(_is_cooja_row(words) for _, words in rows):
+            kind, tracks = "Cooja's node time x y", _cooja(source, rows)
+            # A lattice of x y z energy has whole numbers too, but skips some or has one z.
+            if any(track.points[0][0] for track in tracks.values()) or max(map(int, tracks)) > 2 * len(tracks):
+                return {}
+        elif not any(number(source, line, words[0]) for line, words in rows):
+            kind, tracks = "BonnMotion's t x y", _bonnmotion(source, text, rows)
+    if not all(len({point[axis] for track in tracks.values() for point in track.points}) > 1 for axis in (1, 2)):
+        return {}
+    source.notice(None, f"it has no headings, and is read as {kind}, at time 0")
+    return tracks
 
 
 def _rows(text: str) -> _Rows:

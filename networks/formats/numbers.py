@@ -32,6 +32,7 @@ _SPELLINGS = {
 _SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in (symbol.lower(), *words.split())}
 _OWN_UNITS = {"in": (Decimal("0.0254"), "m"), "yd": (Decimal("0.9144"), "m"), "deg": (Decimal(1), "deg")}
 
+_NOT_GIVEN = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "\\n")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][-+]?[0-9]{1,4})? ?"
@@ -60,6 +61,10 @@ def known_unit(name: str) -> tuple[Decimal, str] | None:
 
 def _match(text: str) -> re.Match[str] | None:
     return _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).translate(_TYPESET).lstrip("'"))
+
+
+def not_given(cell: Cell) -> bool:
+    return str(cell).removeprefix("'").casefold() in _NOT_GIVEN
 
 
 def is_number(cell: Cell) -> bool:

@@ -42,7 +42,8 @@ def from_records(source: Source, nodes: Sequence[Record], edges: Sequence[Record
                 raise source.error(node.line, f"this node has two values for {shown(heading)}")
             cells[place] = cell
         rows.append(Row(node.line, cells))
-    table = Table(nodes[0].line, settle(source, nodes[0].line, recognise_all(source, headings)), rows)
+    columns = settle(source, nodes[0].line, recognise_all(source, headings), rows[0].cells)
+    table = Table(nodes[0].line, columns, rows)
     return with_graph(table, edges, about)
 
 

@@ -8,9 +8,11 @@ import attrs
 from pecnet.deployment.cells import TOTALS
 
 from .columns import Column, coordinates, in_order, recognise_all, settle
-from .numbers import Cell, is_number, known_unit
+from .link_tables import headed_as_links, holds_links, look_like_links
+from .numbers import Cell, is_number, known_unit, not_given
 from .source import Source, shown
 from .table import Row, Table
+from .unheaded import guess_roles, without_count
 
 SEARCHED = 200  # rows in which the headings are looked for
 _COMMENT = re.compile(r"(#+|%+|//+)\s*")
@@ -60,9 +62,16 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
             start += 1
         above = rows[: headings.index]
     else:
+        plain = [row for row in rows if not _is_comment(row)]
+        if len(without_count(source, plain)) < len(plain):
+            rows = [row for row in rows if row is not plain[0]]
+            plain = plain[1:]
+        titled = any(headed_as_links(list(map(str, row.cells))) for row in rows[:3])
+        if not source.columns and (titled or look_like_links(plain)):
+            raise holds_links(source, (plain or rows)[0].line)
         start, line, columns = _unnamed_columns(source, rows)
         above = rows[:start]
-    table = Table(line, settle(source, line, columns), [], separator)
+    table = Table(line, settle(source, line, columns, rows[start].cells if rows[start:] else []), [], separator)
     table.rows = _node_rows(source, table, rows[start:], separator)
     for row in above:
         title = " ".join(map(str, row.cells))
@@ -171,16 +180,16 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, int, list[Co
         if len(headings) >= width or sum(cell != "" for cell in headings) > 1 == len(rows[:start]) == top.line:
             return start, top.line, recognise_all(source, headings)
         source.notice(top.line, f"the row that starts {shown(top.cells[0])} is taken for a title, and is skipped")
-    sample = [row for row in rows[start : start + SEARCHED] if count_numbers(row) >= 2]
+    sample = [row for row in rows[start:] if count_numbers(row) >= 2]
     width = max(width, sorted(len(_trimmed(row.cells)) for row in sample)[len(sample) // 2])
-    roles = [""] * width if in_order(source) else _roles_by_content(source, sample, width)
+    roles = [""] * width if in_order(source) else guess_roles(source, sample, width)
     return start, rows[start].line, [Column(f"column {i + 1}", role) for i, role in enumerate(roles)]
 
 
 def _is_faulty_node(row: Row, width: int) -> bool:
     if _is_comment(row):
         return False
-    numeric = [is_number(cell) or str(cell).lower() == "nan" or _FAULT.fullmatch(str(cell)) for cell in row.cells]
+    numeric = [is_number(cell) or (cell and not_given(cell)) or _FAULT.fullmatch(str(cell)) for cell in row.cells]
     return bool(numeric[0]) or (len(row.cells) == width and any(numeric))
 
 
@@ -195,29 +204,3 @@ def _refuse_numbered_headings(source: Source, rows: list[Row]) -> None:
             f"this row may be headings or a node; say which with {source.option('columns', ['x=0', 'y=1'])} "
             f"or {source.option('columns', ['x', 'y'])}",
         )
-
-
-def _roles_by_content(source: Source, rows: list[Row], width: int) -> list[str]:
-    """``x y`` or ``id x y``, either with a z, where the values leave no doubt."""
-    columns = [[row.cells[i] if i < len(row.cells) else "" for row in rows] for i in range(width)]
-    numeric = [i for i, cells in enumerate(columns) if 2 * sum(map(is_number, cells)) > len(cells)]
-    whole = [i for i in numeric if all(re.fullmatch(r"[-+]?[0-9]{0,18}", str(cell)) for cell in columns[i])]
-    roles = [""] * width
-    if len(numeric) > 2 and numeric[0] in whole:
-        values = [int(cell) for cell in columns[numeric[0]] if str(cell).lstrip("+-")]
-        counts_up = values == list(range(values[0], values[0] + len(values)))
-        if counts_up or (len(set(values)) == len(values) and not set(numeric[1:3]) <= set(whole)):
-            roles[numeric.pop(0)] = "id"
-        else:
-            numeric = []
-    elif numeric and (texts := [i for i in range(numeric[0]) if any(columns[i])]):
-        roles[texts[0]] = "id"
-    if len(numeric) not in (2, 3):
-        raise source.error(
-            rows[0].line,
-            f"there are no headings, and the {width} columns can be read in more than one way; name them in order, "
-            f"as in {source.option('columns', ['id', 'x', 'y'])} or {source.option('columns', ['x', 'y', 'skip'])}",
-        )
-    for index, role in zip(numeric, "xyz", strict=False):
-        roles[index] = role
-    return roles

@@ -31,6 +31,8 @@ class Table:
     edges: list[Edge] = attrs.Factory(list)
     keys: list[str] | None = None  # what the edges call the nodes, where that is not their names
     directed: bool = False
+    in_degrees: bool = False  # by the definition of its format
+    assumed_encoding: bool = False
 
     def cells(self, index: int) -> list[tuple[int, Cell]]:
         """One column, as (line, cell) pairs."""

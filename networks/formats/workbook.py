@@ -2,15 +2,22 @@
 
 import io
 import warnings
+from typing import Any
 
 import openpyxl
+from openpyxl.cell import WriteOnlyCell
 
+from pecnet.deployment import Deployment
 from pecnet.errors import InputError
 from pecnet.limits import NODES
 
+from .contents import as_rows
+from .numbers import Cell
 from .sheet import SEARCHED, find_headings, from_grid
 from .source import Source, shown
 from .table import Row, Table, as_cell
+
+_EMPTY_TEXT = "\0"  # the stored value of a formula such as =IF(A1, "", 5); no cell can hold this
 
 
 def read_workbook(source: Source, data: bytes) -> Table:
@@ -22,7 +29,8 @@ def read_workbook(source: Source, data: bytes) -> Table:
             for line, cells in sheets[name]:
                 for index, value in enumerate(values.get(line, [])):
                     if value != "":
-                        cells[index] = value
+                        cells[index] = "" if value == _EMPTY_TEXT else value
+            sheets[name] = [row for row in sheets[name] if any(cell != "" for cell in row.cells)]
     filled = [name for name, rows in sheets.items() if rows]
     chosen = [name for name in filled if find_headings(source, sheets[name])] or filled
     if len(chosen) > 1:
@@ -45,9 +53,10 @@ def _sheets(source: Source, data: bytes, *, calculated: bool) -> dict[str, list[
                 if asked or (source.sheet is None and sheet.sheet_state == "visible"):
                     sheet.reset_dimensions()  # some writers state a wrong size
                     rows = sheets[sheet.title] = []
-                    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                        if any(cell != "" for cell in map(as_cell, values)):
-                            rows.append(Row(line, [as_cell(value) for value in values]))
+                    for line, row in enumerate(sheet.iter_rows(), 1):
+                        cells = list(map(_cell, row))
+                        if any(cell != "" for cell in cells):
+                            rows.append(Row(line, cells))
                             NODES.check(len(rows) - SEARCHED, str(source.path))
     except InputError:
         raise
@@ -56,3 +65,29 @@ def _sheets(source: Source, data: bytes, *, calculated: bool) -> dict[str, list[
     if source.sheet is not None and not sheets:
         raise source.error(None, f"no sheet is named {shown(source.sheet)}; there are {', '.join(book.sheetnames)}")
     return sheets
+
+
+def _cell(cell: Any) -> Cell:
+    if cell.value is None and cell.data_type == "str":
+        return _EMPTY_TEXT
+    if cell.data_type == "f" and not isinstance(cell.value, str):  # an array formula, or a data table
+        return getattr(cell.value, "text", None) or "=TABLE()"
+    return as_cell(cell.value)
+
+
+def write_workbook(deployment: Deployment) -> bytes:
+    rows = as_rows(deployment, 32_767)
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("nodes")
+
+    def cell(value: str | float | None) -> object:
+        if not isinstance(value, float):
+            return value
+        exact = WriteOnlyCell(sheet, repr(value))  # openpyxl would keep 16 digits, and a float needs 17
+        exact.data_type = "n"
+        return exact
+
+    for row in rows:
+        sheet.append([cell(value) for value in row])
+    book.save(data := io.BytesIO())
+    return data.getvalue()

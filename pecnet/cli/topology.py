@@ -1,5 +1,6 @@
 """``pecnet topology``."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +19,29 @@ from pecnet.errors import InputError
 def command(source: str, output: Path | None, **options: Any) -> None:
     """Show how a deployment file, or a scenario's topology, is understood.
 
-    SOURCE is a table or a graph file, an .ini file, or a bundled scenario.
+    SOURCE is a file of positions, an .ini file, or a bundled scenario.
     """
+    from importlib.metadata import entry_points
+
     from pecnet.config.scenarios import bundled_scenarios
+    from pecnet.deployment import outline
     from pecnet.deployment.overview import overview
-    from pecnet.deployment.writers import save_topology
     from pecnet.study import build
 
     if not source.lower().endswith(".ini") and (Path(source).is_file() or source not in bundled_scenarios()):
         if options["topology"]:
             raise InputError(f"{source} is no scenario, so --topology has no topology to replace")
         source, options["topology"] = "peco", source
-    simulation = build(source, **options)
+    simulation = None
+    if source == "peco" and options["topology"] and not options["config"]:
+        # Any other key, in the options or in the file, needs the whole network, which also words every refusal.
+        with contextlib.suppress(InputError):
+            simulation = build(None, network=outline.SensorNetwork, **options)
+    simulation = simulation or build(source, **options)
     click.echo(overview(simulation.network))
     if output:
         if output.exists() and any(file.exists() and output.samefile(file) for file in simulation.input_files):
             raise InputError.at(output, None, "the topology is read from this file; save it under another name")
-        save_topology(simulation.network.deployment, output)
+        (save,) = set(entry_points(group="pecnet.topologies", name="save"))
+        save.load()(simulation.network.deployment, output)
         click.echo(f"Saved: {output}", err=True)

@@ -1,13 +1,14 @@
 """A built network's topology in a few lines, so that a user can check how it was understood."""
 
+import math
 from operator import attrgetter
 from typing import Any
 
 import attrs
 import numpy as np
 
-from pecnet.coverage.grid import CoverageGrid
-from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE, Deployment
+from pecnet.deployment import outline
+from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, Deployment
 from pecnet.deployment.links import count_groups, radio_links
 from pecnet.errors import InputError
 
@@ -24,13 +25,12 @@ def overview(network: Any) -> str:
     own = deployment.links
     links = radio_links(positions, values[COMMUNICATION_RANGE]) if own is None else own
     groups = count_groups(links, count)
-    grid = CoverageGrid(field, network.monitor.grid_step, positions, values[SENSING_RANGE])
     facts = [
         ["nodes", f"{count:,}"],
         ["field", "{2} m x {3} m, from ({0}, {1})".format(*map(_metres, attrs.astuple(field)))],
         ["links", f"{len(links):,}, {'by radio range' if own is None else 'its own edges'}"],
         ["connected", "yes" if groups == 1 else f"no: {groups:,} separate groups"],
-        ["coverage", f"{grid.ratio(np.ones(count, dtype=bool)):.2f} % with every node active"],
+        ["coverage", _coverage(network)],
     ]
     if given := [key for key, column in deployment.node_values.items() if any(each is not None for each in column)]:
         facts.append(["node values", ", ".join(given)])
@@ -42,6 +42,14 @@ def overview(network: Any) -> str:
         place = map(_metres, positions[index])
         rows.append([str(index), deployment.names[index], *place, *(f"{each[index]:.6g}" for each in values.values())])
     return f"{_aligned(facts)}\n\n{_aligned(rows)}"
+
+
+def _coverage(network: Any) -> str:
+    if not isinstance(network, outline.SensorNetwork):
+        ratio = network.monitor.possible_coverage()
+        return "not measured" if math.isnan(ratio) else f"{ratio:.2f} % with every node active"
+    ratio, step = network.coverage()
+    return f"{ratio:.2f} % with every node active" + f", on a grid of {step:g} m" * (step != network.monitor.grid_step)
 
 
 def _metres(length: float) -> str:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pecnet import InputError, PecnetWarning
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
-from pecnet.deployment.writers import save_topology
+from pecnet.networks import save_topology
 
 PAIR = Deployment(["a", "b"], [(0, 0), (1, 2)], Field(0, 0, 5, 5))
 
