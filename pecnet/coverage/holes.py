@@ -89,6 +89,13 @@ class Terrain:
         return points
 
 
+class Terrains(dict[Demand, Terrain]):
+    """Each demand's terrain, made when first asked for, so that a network's nodes can share it."""
+
+    def __missing__(self, demand: Demand) -> Terrain:
+        return self.setdefault(demand, Terrain(demand))
+
+
 def crossings(one: Disk, other: Disk) -> list[tuple[complex, complex]]:
     """Where two circles cross, each with the unit vector that leads away from both along their common chord."""
     apart = other[0] - one[0]
