@@ -1,6 +1,7 @@
 """The sensor-network model: the parts of a node, the channel, the monitor and the coverage protocols."""
 
-from .conformance import check_protocol
+from .conformance.checks import check_protocol
+from .conformance.runs import Outcome
 from .energy.battery import Battery
 from .energy.harvest import ConstantHarvester, Harvester
 from .energy.power import PowerManager, Status
@@ -15,12 +16,15 @@ from .node import SensorNode
 from .place import Place
 from .protocols.always_on import AlwaysOn
 from .protocols.base import CoverageProtocol, Info, PeriodicProtocol, Protocol
+from .protocols.ccp import CCP
 from .protocols.desk import DESK
 from .protocols.dilco import DiLCO
 from .protocols.gaf import GAF
 from .protocols.horizon.planner import HorizonPlanner
 from .protocols.horizon.protocol import Horizon
 from .protocols.leader import LeaderProtocol, Subregion
+from .protocols.ogdc import OGDC
+from .protocols.peas import PEAS
 from .protocols.peco import PeCO
 from .protocols.seam.protocol import Seam
 from .radio.channel import Channel, RadioChannel
@@ -34,8 +38,11 @@ from .sensing.unit import SensingUnit
 from .station import BaseStation, Controller, StationProtocol
 
 __all__ = [
+    "CCP",
     "DESK",
     "GAF",
+    "OGDC",
+    "PEAS",
     "AlwaysOn",
     "BaseStation",
     "Battery",
@@ -58,6 +65,7 @@ __all__ = [
     "LeaderProtocol",
     "Mcu",
     "Mobility",
+    "Outcome",
     "PeCO",
     "PeriodicProtocol",
     "Place",
