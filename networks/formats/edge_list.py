@@ -14,6 +14,8 @@ _HEADINGS = [
     *(("source", "target"), ("source", "destination"), ("from", "to"), ("src", "dst"), ("src", "dest")),
     *(("node1", "node2"), ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnodeid", "tonodeid")),
 ]
+# A line, or several where a quoted cell holds line breaks.
+_ROW = re.compile(r'[#%].*\n?|(?:(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])|.)+\n?|\n')
 _NUMBER = re.compile(r"[-+]?[.,]?\d")
 _FRACTION = re.compile(r"-?\d+[.,]\d+")
 _TUPLE = re.compile(r"\([^()]*\)")
@@ -23,31 +25,33 @@ _HINT = "If names hold spaces, or there are other columns, write a table with th
 
 def read_edge_list(source: Source, text: str) -> list[Record]:
     """Each edge has a ``source`` and a ``target``. A column with no heading is called ``column 3``, and so on."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
+    lines, number = [], 1
+    for line in _ROW.findall(text):
+        if line.strip(' \t,;|"\n'):
+            lines.append((number, line.replace("\n", " ").rstrip(" ")))
+        number += line.count("\n")
     body = [(number, line) for number, line in lines if not line.lstrip().startswith(("#", "%"))]
     if not body:
         raise source.error(1, "the file holds no edges")
     # A title may stand above the headings, and they may be written as a comment.
-    for number, line in (each for each in lines if each[0] <= body[:10][-1][0]):
+    for number, line in (each for each in lines if each[0] <= body[:10][-1][0] and each[1].count('"') % 2 == 0):
         line = line.lstrip("#% ")
         separator = _separator(line)
         headings = _split(source, number, line, separator)
         plain = [re.sub(r"[\s_-]", "", heading.casefold()) for heading in headings]
         ends = next((pair for pair in _HEADINGS if set(pair) <= set(plain)), None)
         is_prose = separator == " " and tuple(plain[:2]) != ends
-        if ends and not is_prose:
+        if ends and not (is_prose or "{" in line or any(map(_NUMBER.match, headings))):
+            for above, title in (row for row in body if row[0] < number):
+                if sum(map(bool, _split(source, above, title, separator))) == len(headings):
+                    raise source.error(above, f"is this an edge? Line {number} has the headings; put them first")
+            rows = [row for row in body if row[0] > number]
+            for again, _ in (row for row in rows if row[1] == line):
+                raise source.error(again, "the headings stand here again; remove them, or rename these vertices")
             for role, name in zip(("source", "target"), ends, strict=True):
                 headings[plain.index(name)] = role
-            rows = [row for row in body if row[0] > number]
-            _check_title(source, [row for row in body if row[0] < number], separator)
             return _under_headings(source, number, headings, rows, separator)
     return _without_headings(source, body)
-
-
-def _check_title(source: Source, above: list[tuple[int, str]], separator: str) -> None:
-    for number, line in above:
-        if separator != " " and sum(map(bool, _split(source, number, line, separator))) > 1:
-            source.notice(number, "this line stands above the headings, and is not read as an edge")
 
 
 def _under_headings(
@@ -63,8 +67,6 @@ def _under_headings(
         cells = _split(source, number, text, separator)
         if any(cells[len(headings) :]) or (separator == " " and len(cells) != len(headings)):
             raise source.error(number, f"this line has {len(cells)} values, under {len(headings)} headings")
-        if cells[: len(headings)] and _is_heading_again(cells):
-            continue
         named = (heading or f"column {place}" for place, heading in enumerate(headings, 1))
         edge = Record(number, {heading: cell for heading, cell in zip(named, cells, strict=False) if cell})
         for end in ("source", "target"):
@@ -72,12 +74,6 @@ def _under_headings(
                 raise source.error(number, f"this edge has no {end}")
         edges.append(edge)
     return edges
-
-
-def _is_heading_again(cells: list[str]) -> bool:
-    """As where two files were joined."""
-    plain = {re.sub(r"[\s_-]", "", cell.casefold()) for cell in cells}
-    return any(set(pair) <= plain for pair in _HEADINGS)
 
 
 def _without_headings(source: Source, rows: list[tuple[int, str]]) -> list[Record]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pecnet.deployment.wiring import Edge, Wiring
 from pecnet.limits import NODES
-from pecnet.text import decode, read_bytes, tidy, unpacked
+from pecnet.text import read_bytes, tidy, unpacked
 
 from . import gml, graphml, json_file
 from .edge_list import read_edge_list
@@ -15,9 +15,7 @@ from .records import Record
 from .source import Source, shown
 from .table import as_cell, as_name
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.IGNORECASE)
 _GML = re.compile(r"^\s*graph\s*\[", re.IGNORECASE | re.MULTILINE)
-_FENCED = re.compile(r"```\w*\n(.*)```\s*", re.DOTALL)
 _ENDS = (("source", "from"), ("target", "to"))
 _TRUTH = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
 
@@ -27,16 +25,13 @@ def read_wiring(source: Source) -> Wiring:
     data = unpacked(read_bytes(source.path), source.path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise source.error(None, "this is a workbook or a zip file; save it as CSV, or unpack it")
-    declared = _DECLARED.match(data)
-    text, assumed = decode(data, source.path, source.encoding or (declared[1].decode() if declared else None))
+    text, assumed = source.text(data)
     if assumed:
         source.notice(None, f"not UTF-8, so read as Windows-1252; for another, {source.option('encoding', 'cp1251')}")
-    if fenced := _FENCED.fullmatch(text):
-        text = "\n" + fenced[1]
     if re.match(r"\s*<[?!\w]", text):
         found = graphml.parse(source, text)
         return _assemble(source, found.ids, found.nodes, found.edges, found.about, found.directed)
-    if re.match(r"\s*[{\[]", text):
+    if re.match(r"\s*([{\[]|/[/*])", text):
         return _from_node_link(source, json_file.parse(source, text))
     if _GML.search(text):
         return _from_gml(source, gml.parse(source, text).get("graph", []))

@@ -1,0 +1,1 @@
+"""Networks over any graph: links with queues, routers, and traffic."""
