@@ -36,6 +36,12 @@ from .routing.flooding import Flooding
 from .sensing.shapes import Elfes, Sector
 from .sensing.unit import SensingUnit
 from .station import BaseStation, Controller, StationProtocol
+from .wired.host import Host
+from .wired.link import WiredLink
+from .wired.network import GraphNetwork
+from .wired.routers import Router, ShortestPathRouter
+from .wired.traffic import Datagram, TrafficSink, TrafficSource
+from .wired.vertex import GraphNode
 
 __all__ = [
     "CCP",
@@ -51,6 +57,7 @@ __all__ = [
     "Controller",
     "CoverageMonitor",
     "CoverageProtocol",
+    "Datagram",
     "DiLCO",
     "Elfes",
     "EnergyStore",
@@ -58,9 +65,12 @@ __all__ = [
     "FewestHops",
     "Flooding",
     "Frame",
+    "GraphNetwork",
+    "GraphNode",
     "Harvester",
     "Horizon",
     "HorizonPlanner",
+    "Host",
     "Info",
     "LeaderProtocol",
     "Mcu",
@@ -74,6 +84,7 @@ __all__ = [
     "Radio",
     "RadioChannel",
     "RandomWaypoint",
+    "Router",
     "Routing",
     "Seam",
     "Sector",
@@ -81,10 +92,14 @@ __all__ = [
     "SensingUnit",
     "SensorNetwork",
     "SensorNode",
+    "ShortestPathRouter",
     "StationProtocol",
     "Status",
     "Subregion",
     "Term",
+    "TrafficSink",
+    "TrafficSource",
     "Transceiver",
+    "WiredLink",
     "check_protocol",
 ]
