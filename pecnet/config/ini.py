@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pecnet import limits
 from pecnet.config.lines import Line, blame, hidden
+from pecnet.config.problems import Problems
 from pecnet.config.scenarios import find_scenario
 from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.text import read_text
@@ -16,18 +17,21 @@ GENERAL = "General"
 _CODE = re.compile(rf"(?:(?<!\w)(?:{QUOTED})|[^#])*")
 _HEADING = re.compile(r"\[\s*(?:(?i:config)\s+)?([\w.@+-]+)\s*\]")
 _INCLUDE = re.compile(r"(?i:include)\s+([^=\s].*)")
-_ENTRY = re.compile(r"[^\s=\"'$<>!(),]+\s*=(?!=)")
+_ENTRY = re.compile(r"(?!\$)(?:\$\{\w+}|\$[io]|[^\s=\"'$<>!(),])++\s*=(?!=)")
+# After an error in a statement like this, the network is not known.
+_SHAPING = re.compile(r"\[|(?i:include)|[^=]*type-?name")
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x1A])
 
 
 class IniFile:
-    """The sections of a file and of all that it includes."""
+    """The sections of a file and of all that it includes. Statements that cannot be read are in ``problems``."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.sections: dict[str, list[Line]] = {GENERAL: []}
         self._orders: dict[str, list[str]] = {GENERAL: [GENERAL]}
         self._included: set[tuple[Path, str]] = set()
+        self.problems = Problems()
         self._read(path, GENERAL, ())
 
     def section(self, config: str) -> str:
@@ -35,17 +39,33 @@ class IniFile:
         self._require(_section(config), str(self.path))
         return _section(config)
 
-    def lines(self, config: str = GENERAL) -> list[Line]:
+    def lines(self, config: str = GENERAL, chosen: bool = True) -> list[Line]:
         """The lines of a section, then those of its parents, then General's."""
-        lines = []
-        for section in self._order(self.section(config), ()):
+        order, lines = [], []
+        with self.problems.noting("", blocking=True):
+            self._require_runs(self.section(config), chosen)
+            order = self._order(self.section(config), ())
+        if not order:
+            self.problems.raise_any()
+        for section in order:
             own = self.sections[section]
             for line, earlier in hidden(own).items():
                 # Lines put ahead of an include are there to override it.
-                if line.source == earlier.source or line.source == self.path:
+                if not line.foreign and line.source in (earlier.source, self.path):
                     warn_hidden(line, earlier)
-            lines += [line for line in own if line.key != "extends"]
+            lines += [line for line in own if line.key not in ("extends", "abstract")]
         return lines
+
+    def _require_runs(self, section: str, chosen: bool) -> None:
+        own = [line for line in self.sections[section] if not line.foreign]
+        others = ", ".join(name for name in self.sections if name != section)
+        if not chosen and not own and others and not self.problems.found:
+            raise InputError(f"{self.path}: [General] is empty; choose a section with -c: {others}")
+        for line in own:
+            if line.key == "abstract" and str(line.value).lower() != "false":
+                if str(line.value).lower() != "true":
+                    raise InputError(f"{line.where}: abstract must be true or false")
+                raise InputError(f"{line.where}: {section} is abstract; choose a section that extends it with -c")
 
     def _read(self, path: Path, section: str, including: tuple[Path, ...]) -> None:
         statements = list(_statements(read_text(path)))
@@ -53,18 +73,23 @@ class IniFile:
             raise InputError(f"{path}, line 1: the file is empty, or all comments; for the defaults, write [General]")
         for number, text in statements:
             where = f"{path}, line {number}"
-            if text.startswith("["):
-                if not (heading := _HEADING.fullmatch(text)):
-                    raise InputError(f"{where}: write a heading as [General] or [Config Name], with a one-word name")
-                section = _section(heading[1])
-                self.sections.setdefault(section, [])
-            elif include := _INCLUDE.fullmatch(text):
-                self._include(include[1].strip("\"'"), section, (*including, path), where)
-            elif "=" in text:
-                key, _, value = text.partition("=")
-                self.sections[section].append(Line.of(key, value.strip(), where, path, section))
-            else:
-                raise InputError(f"{where}: expected key = value, a [section] or an include, not {text[:60]!r}")
+            key = re.split(r"[\s=]", text)[0]
+            shaping = _SHAPING.match(text) or suggestion(key, ["network", "extends"], 0.7)
+            with self.problems.noting(where, blocking=bool(shaping)):
+                if text.startswith("["):
+                    heading = _HEADING.fullmatch(text)
+                    section = _section(heading[1] if heading else text)
+                    self.sections.setdefault(section, [])
+                    if not heading:
+                        form = "[General] or [Config Name], with a one-word name"
+                        raise InputError(f"{where}: write a heading as {form}")
+                elif include := _INCLUDE.fullmatch(text):
+                    self._include(include[1].strip("\"'"), section, (*including, path), where)
+                elif "=" in text:
+                    key, _, value = text.partition("=")
+                    self.sections[section].append(Line.of(key, value.strip(), where, path, section))
+                else:
+                    raise InputError(f"{where}: expected key = value, a [section] or an include, not {text[:60]!r}")
 
     def _include(self, name: str, section: str, including: tuple[Path, ...], where: str) -> None:
         limits.INCLUDE_DEPTH.check(len(including), where)

@@ -7,25 +7,41 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from pecnet import limits
-from pecnet.config.lines import Line, blame, hidden
-from pecnet.config.variables import BRACES, Values, Variable, label, references, substitute, with_braces
+from pecnet.config.definitions import Definitions
+from pecnet.config.lines import Choices, Line, blame, hidden
+from pecnet.config.loops import Bound, Loops, nested
+from pecnet.config.problems import Problems
+from pecnet.config.variables import REPETITION, Variable, label, references, substitute
 from pecnet.errors import InputError
 from pecnet.kernel.settings import Setting
 from pecnet.values.expressions import Expression, Value, parse
 from pecnet.values.units import Quantity
 
-REPETITION = "repetition"
+_OF_THE_RUN = ("runnumber", "iterationvars", "iterationvarsf", "seedset", "network")
+# OMNeT++ has these too. A value made from one would never be the same twice, or means nothing here.
+_NOT_GIVEN = ("runid", "datetime", "datetimef", "processid", "resultdir", "experiment", "measurement", "replication")
+
+
+@attrs.frozen
+class Point:
+    """One value for each variable, and the repetitions that share them. It has read no value but the seed."""
+
+    variables: dict[str, str]
+    repetitions: range
+    seed: int
+    bound: Bound
 
 
 @attrs.frozen
 class Combination:
-    """One value for each variable: all that a run needs but its repetition."""
+    """All that a run needs but its repetition."""
 
     variables: dict[str, str]
     values: dict[Line, object]
     network: Setting
     seed: int
     until: float | None
+    warmup: float
 
     @property
     def label(self) -> str:
@@ -33,241 +49,178 @@ class Combination:
 
 
 class Sweep:
-    """The combinations of the variables, the first outermost, made one at a time.
+    """The combinations of the variables, made one at a time.
 
-    ``idle`` names lines found to decide nothing, each with the line that beats it if there is one.
+    ``facts`` has the built-in variables of the scenario, and ``problems`` its errors so far. ``idle`` names lines found
+    to decide nothing, each with the line that beats it if there is one.
     """
 
-    def __init__(self, lines: Sequence[Line], idle: Mapping[Line, Line | None] | None = None) -> None:
+    def __init__(
+        self,
+        lines: Sequence[Line],
+        facts: Mapping[str, str],
+        problems: Problems,
+        idle: Mapping[Line, Line | None] | None = None,
+    ) -> None:
         dropped = {**hidden(lines), **(idle or {})}
         self.lines = [line for line in lines if line not in dropped and line.key != "description"]
         self._options = {line.key: line for line in self.lines if line.is_option}
-        self._known: dict[str, Variable] = {}
-        self._templates: dict[Line, str] = {}
-        self._defined: dict[Line, list[str]] = {}
-        for line in lines:
-            if isinstance(line.value, str) and line.key != "description":
-                with blame(line.where):
-                    self._templates[line] = self._scan(line, line.value, line not in dropped)
-        self._fixed: dict[str, str] = {}
-        shown = []
-        for line in self._templates:
-            winner = dropped.get(line)
-            # A variable fixed from the command line keeps its name, so the runs are still those of the whole sweep.
-            if line not in dropped or (winner and self._fix(line, winner) and winner.overriding):
-                shown += self._defined[line]
-        self._variables: dict[str, Variable] = {}
-        self._by_repetition = False
-        for name in shown:
-            self._add(name, "", ())
-        for line in self.lines:
-            for name in references(self._templates.get(line, "")):
-                self._add(name, line.where, ())
-                self._by_repetition |= name == REPETITION
-        for name in ("repeat", "constraint"):
-            self._refuse_references(name)
-        self.repeat = self._whole_number("repeat", {}, 1)
-        where = ", ".join(dict.fromkeys(variable.where for variable in self._variables.values()))
-        limits.RUNS.check(self.repeat, self._options["repeat"].where if "repeat" in self._options else "")
-        self.at_most = self._count(list(self._variables.values()), {}, {}) * self.repeat
-        limits.RUNS.check(self.at_most if self.at_most < 1e300 else math.inf, where)
+        self._facts, self._problems = facts, problems
+        self._definitions = Definitions(lines, dropped, problems)
+        self._templates = self._definitions.templates
+        self._referred: set[str] = set()
+        self.repeat = 1
+        if not problems.blocking:
+            variables = self._variables()
+        if problems.blocking:
+            for line in self.lines:
+                if line in self._templates and not line.is_option and "${" not in str(line.value):
+                    with problems.noting(line.where):
+                        self._value(line, {})
+            problems.raise_any()
+        self._loops = Loops(variables, range(self.repeat))
+        with problems.noting(""):
+            self.at_most = self._loops.count()
+            where = ", ".join(dict.fromkeys(variable.where for variable in variables.values() if variable.where))
+            limits.RUNS.check(self.at_most if self.at_most < 1e300 else math.inf, where)
+            return
+        problems.raise_any()
 
     def defines_variable(self, line: Line) -> bool:
-        return bool(self._defined.get(line))
+        return bool(self._definitions.defined[line])
 
-    def __iter__(self) -> Iterator[tuple[Combination, range]]:
-        """Each combination with its repetitions. If a value holds ``${repetition}``, each repetition is one."""
-        for bound in self._allowed():
-            if self._by_repetition:
-                for repetition in range(self.repeat):
-                    yield self._combination(bound, repetition), range(repetition, repetition + 1)
-            else:
-                yield self._combination(bound, 0), range(self.repeat)
+    def __iter__(self) -> Iterator[Point]:
+        """If anything depends on the repetition, or it is not the innermost loop, each repetition is a point."""
+        return self._points(self._loops)
+
+    def roughly(self) -> Iterator[Point]:
+        """The same, passing over an override that leaves a variable out of step: it may yet prove to be a list."""
+        return self._points(attrs.evolve(self._loops, lenient=True))
 
     def at_repetition(self, repetition: int) -> Combination:
         """The first combination, as it is in any one repetition."""
-        return self._combination(next(self._allowed()), repetition)
+        loops = attrs.evolve(self._loops, repetitions=range(repetition, repetition + 1))
+        combination = self.combination(next(self._points(loops)))
+        self._problems.raise_any()
+        return combination
 
-    def _allowed(self) -> Iterator[dict[str, str]]:
-        found = False
-        constraint = self._options.get("constraint")
-        for bound, _ in self._bind(list(self._variables.values()), {}, {}):
-            if not constraint or self._allows(constraint, bound):
-                found = True
-                yield bound
-        if constraint and not found:
-            raise InputError(f"{constraint.where}: the constraint leaves no run")
+    def combination(self, point: Point) -> Combination:
+        """Read the values. A line that cannot be read is left out, and noted among the problems."""
+        problems, bound = self._problems, point.bound
+        values, network, until, warmup = {}, Setting("SensorNetwork", ""), None, 0.0
+        for line in self.lines:
+            with problems.noting(line.where, blocking=line.shapes_network):
+                if line.key == "network":
+                    network = Setting(self._option("network", bound, None), line.where, line.base)
+                elif line.key == "sim-time-limit":
+                    until = self._time(line, bound)
+                elif line.key == "warmup-period":
+                    warmup = self._time(line, bound) or 0.0
+                elif not line.is_option and line.where not in problems.found:
+                    values[line.with_variables(bound)] = self._value(line, bound)
+        if warmup and until is not None and warmup >= until:
+            where = self._options["warmup-period"].where
+            problems.found[where] = f"{where}: warmup-period lasts to sim-time-limit, so nothing would be measured"
+        return Combination(point.variables, values, network, point.seed, until, warmup)
 
-    def _scan(self, line: Line, text: str, in_use: bool) -> str:
-        """Note the variables that a line defines, and return its text with a reference in the place of each."""
+    def _variables(self) -> dict[str, Variable]:
+        """The variables in use, from the outermost."""
+        problems, known = self._problems, self._definitions.known
+        if line := self._options.get("repeat"):
+            with problems.noting(line.where, blocking=True):
+                for name in references(self._templates.get(line, "")):
+                    raise InputError(f"{line.where}: repeat cannot depend on {name}")
+                self.repeat = self._whole_number("repeat", {}, 1)
+                limits.RUNS.check(self.repeat, line.where)
+        built_in = {*self._facts, *_OF_THE_RUN, *_NOT_GIVEN} - set(known)
+        known = {**known, REPETITION: Variable(REPETITION, (f"0..{self.repeat - 1}",), "")}
+        wanted = dict.fromkeys(self._definitions.shown, "")
+        for line in self.lines:
+            names = [] if line.foreign else references(f"{line.key} {self._templates.get(line, '')}")
+            self._referred.update(built_in.intersection(names))
+            own = {name: line.where for name in names if name not in built_in}
+            with problems.noting(line.where, blocking=True):
+                nested(dict.fromkeys(self._definitions.defined[line], "") | own, known)
+                wanted |= own
+        if problems.blocking:
+            return {}
+        names = list(nested(wanted | ({REPETITION: ""} if "runnumber" in self._referred else {}), known))
+        names.sort(key=lambda name: REPETITION in nested({name: ""}, known))
+        if line := self._options.get("iteration-nesting-order"):
+            with problems.noting(line.where, blocking=True):
+                names = self._reordered(names, line, known)
+        return nested(dict.fromkeys(names, ""), known)
 
-        def note(braces: re.Match[str]) -> str:
-            variable = Variable.parse(braces[1], line.where)
-            if variable.is_reference:
-                return f"${{{variable.items[0]}}}"
-            if not variable.name and len(variable.items) == 1 and variable.mentions and ".." not in variable.items[0]:
-                return f"({variable.items[0]})"
-            name = variable.name or self._name_after(line)
-            if name == REPETITION:
-                raise InputError("${repetition} is built in; set the option repeat instead")
-            if name not in self._known:
-                self._known[name] = attrs.evolve(variable, name=name)
-                self._defined[line].append(name)
-                limits.VARIABLES.check(len(self._known))
-            elif in_use:
-                raise InputError(f"the variable {name} is also defined at {self._known[name].where}")
-            return f"${{{name}}}"
+    def _reordered(self, names: list[str], line: Line, known: Mapping[str, Variable]) -> list[str]:
+        listed = [name.strip(" \t\"'$") for name in str(line.value).split(",")]
+        nested({name: line.where for name in listed if name != "*"}, known)
+        # A variable that an override took out of the sweep may still be listed.
+        listed = [name for name in listed if name in (*names, REPETITION, "*")]
+        rest = [name for name in dict.fromkeys([*names, REPETITION]) if name not in listed]
+        place = listed.index("*") if "*" in listed else len(listed)
+        return [name for name in (*listed[:place], *rest, *listed[place:]) if name != "*"]
 
-        self._defined[line] = []
-        if "${" in BRACES.sub("", text):
-            raise InputError("${ has no closing brace")
-        return BRACES.sub(note, with_braces(text) if line.key == "constraint" else text)
+    def _points(self, loops: Loops) -> Iterator[Point]:
+        number, constraint = loops.repetitions.start, self._options.get("constraint")
+        for bound in loops:
+            unseen = {REPETITION, *self._definitions.unseen}
+            variables = {name: label(value) for name, value in bound.items() if name not in unseen}
+            bound = self._built_in(variables, number) | bound
+            if constraint and not self._allows(constraint, bound):
+                continue
+            only = int(bound.get(REPETITION, -1))
+            repetitions = loops.repetitions if only < 0 else range(only, only + 1)
+            seed = self._whole_number("seed", bound, 0)
+            if "seedset" in self._referred:
+                bound["seedset"] = str(seed)
+            if "network" in self._referred:
+                bound["network"] = str(self._option("network", bound, "SensorNetwork"))
+            yield Point(variables, repetitions, seed, bound)
+            number += len(repetitions)
+        if number == loops.repetitions.start:
+            culprit = constraint or next(each for each in loops.variables.values() if each.mentions)
+            raise InputError(f"{culprit.where}: the {'constraint' if constraint else 'range'} leaves no run")
 
-    def _name_after(self, line: Line) -> str:
-        words = [word for word in re.findall(r"[^\W\d]\w*", line.key.replace("-", "_")) if word != "typename"]
-        name = words[-1] if words else "value"
-        while name in self._known or name == REPETITION:
-            name += "_"
-        return name
+    def _built_in(self, variables: Mapping[str, str], number: int) -> Bound:
+        if not self._referred:
+            return {}
+        pairs = [f"{name}={value}" for name, value in variables.items()]
+        of_run = {"runnumber": str(number), "iterationvars": ", ".join(f"${pair}" for pair in pairs)}
+        return {**self._facts, **of_run, "iterationvarsf": ",".join(pairs) + "-" * bool(pairs)}
 
-    def _fix(self, line: Line, winner: Line) -> bool:
-        """Give the variable of an overridden line the value that overrides it, if that value is plain to see."""
-        if len(self._defined[line]) != 1:
-            return False
-        name = self._defined[line][0]
-        before, _, after = self._templates[line].partition(f"${{{name}}}")
-        text = self._templates.get(winner) or str(getattr(winner.value, "__name__", winner.value))
-        if references(text):
-            if not (before or after or {name, REPETITION} & set(references(text))):
-                self._known[name] = Variable(name, (text,), winner.where)
-            return False
-        if before or after:
-            before, after, text = before.lstrip('"'), after.rstrip('"'), label(text)
-            if not (inside := re.fullmatch(rf"{re.escape(before)}([\w.+-]*[\d]|(?!\d)\w+){re.escape(after)}", text)):
-                return False
-            text = inside[1]
-        self._fixed[name] = text
-        return True
-
-    def _add(self, name: str, where: str, waiting: tuple[str, ...]) -> None:
-        """Take a variable into the sweep, after those that it depends on."""
-        if name in self._variables or (name == REPETITION and not waiting):
-            return
-        if name not in self._known:
-            names = ", ".join(self._known) or "none"
-            raise InputError(f"{where}: there is no variable {name} here; those defined are: {names}")
-        variable = self._known[name]
-        if name in waiting:
-            raise InputError(f"{variable.where}: the variable {name} depends on itself")
-        if name in self._fixed:
-            variable = attrs.evolve(variable, follows=None)
-        for other in filter(None, [variable.follows, *variable.mentions]):
-            self._add(other, variable.where, (*waiting, name))
-        self._variables[name] = variable
-
-    def _refuse_references(self, option: str) -> None:
-        if line := self._options.get(option):
-            for name in references(self._templates.get(line, "")):
-                if option == "repeat" or name == REPETITION:
-                    raise InputError(f"{line.where}: {option} cannot depend on {name}")
-
-    def _count(self, variables: list[Variable], bound: dict[str, str], places: dict[str, int | None]) -> int:
-        """How many combinations there are before the constraint. It stops counting once past the limit."""
-        loops = [variable for variable in variables if not variable.follows and variable.name not in self._fixed]
-        ready = [variable for variable in loops if all(name in bound for name in variable.mentions)]
-        least = math.prod(len(self._values(variable, bound)) for variable in ready)
-        if ready == loops or least > limits.RUNS.most:
-            return least
-        total = 0
-        for inner in self._bind(variables[:1], bound, places):
-            total += self._count(variables[1:], *inner)
-            if total > limits.RUNS.most:
-                break
-        return total
-
-    def _values(self, variable: Variable, bound: Mapping[str, str]) -> Values:
-        with blame(variable.where):
-            return variable.values(bound)
-
-    def _bind(
-        self, variables: list[Variable], bound: dict[str, str], places: dict[str, int | None]
-    ) -> Iterator[tuple[dict[str, str], dict[str, int | None]]]:
-        if not variables:
-            yield bound, places
-            return
-        name = variables[0].name
-        for place, value in self._choices(variables[0], bound, places):
-            yield from self._bind(variables[1:], bound | {name: value}, places | {name: place})
-
-    def _choices(
-        self, variable: Variable, bound: dict[str, str], places: dict[str, int | None]
-    ) -> Iterator[tuple[int | None, str]]:
-        values = self._values(variable, bound)
-        if (fixed := self._fixed.get(variable.name)) is not None:
-            yield next((pair for pair in enumerate(values) if _same(pair[1], fixed)), (None, fixed))
-        elif leader := variable.follows:
-            place, count = places[leader], len(self._values(self._variables[leader], bound))
-            cause = f"{variable.where}: {variable.name} steps with {leader}"
-            if len(values) != count:
-                raise InputError(f"{cause}, but has {len(values)} values for its {count}")
-            if place is None:
-                raise InputError(f"{cause}, and has no value for {leader} = {bound[leader]}; override this line too")
-            yield place, values[place]
-        else:
-            yield from enumerate(values)
-
-    def _value(self, line: Line, bound: Mapping[str, str]) -> object:
-        if line not in self._templates:
-            return line.value
+    def _value(self, line: Line, bound: Bound) -> object:
         with blame(line.where):
-            return parse(substitute(self._templates[line], bound))
+            if isinstance(line.value, Choices):
+                value = line.value.items[line.value.labels.index(label(bound[self._definitions.defined[line][0]]))]
+                return parse(value) if isinstance(value, str) else value
+            return parse(substitute(self._templates[line], bound)) if line in self._templates else line.value
 
-    def _option(self, name: str, bound: Mapping[str, str], default: Value) -> object:
+    def _option(self, name: str, bound: Bound, default: Value) -> object:
         if name not in self._options:
             return default
         value = self._value(self._options[name], bound)
         with blame(self._options[name].where):
             return value.evaluate() if isinstance(value, Expression) else value
 
-    def _whole_number(self, name: str, bound: Mapping[str, str], least: int) -> int:
+    def _whole_number(self, name: str, bound: Bound, least: int) -> int:
         value = self._option(name, bound, least)
         if isinstance(value, bool) or not re.fullmatch(r"\d{1,18}(\.0)?", str(value)) or float(str(value)) < least:
             cause = f"{name} must be a whole number from {least}, of at most 18 digits, not {value}"
             raise InputError(f"{self._options[name].where}: {cause}")
         return int(str(value).removesuffix(".0"))
 
-    def _allows(self, constraint: Line, bound: Mapping[str, str]) -> bool:
+    def _allows(self, constraint: Line, bound: Bound) -> bool:
         verdict = self._option("constraint", bound, True)
         if not isinstance(verdict, bool):
             raise InputError(f"{constraint.where}: a constraint must be true or false, such as $a < $b && $n != 3")
         return verdict
 
-    def _until(self, bound: Mapping[str, str]) -> float | None:
-        if (limit := self._option("sim-time-limit", bound, None)) is None:
+    def _time(self, line: Line, bound: Bound) -> float | None:
+        if (time := self._option(line.key, bound, None)) is None:
             return None
-        line = self._options["sim-time-limit"]
-        if isinstance(limit, int | float) and line not in self._templates:
-            limit = Quantity(limit, "s")
-        if not (isinstance(limit, Quantity) and limit.unit == "s" and 0 <= limit.value < math.inf):
-            raise InputError(f"{line.where}: sim-time-limit must be a time, such as 100s, not {limit}")
-        return limit.value
-
-    def _combination(self, variables: dict[str, str], repetition: int) -> Combination:
-        bound = variables | {REPETITION: str(repetition)}
-        network = Setting("SensorNetwork", "")
-        if line := self._options.get("network"):
-            network = Setting(self._option("network", bound, None), line.where, line.base)
-        return Combination(
-            {name: label(value) for name, value in variables.items()},
-            {line: self._value(line, bound) for line in self.lines if not line.is_option},
-            network,
-            self._whole_number("seed", bound, 0),
-            self._until(bound),
-        )
-
-
-def _same(one: str, other: str) -> bool:
-    try:
-        return parse(one).evaluate() == parse(other).evaluate()
-    except InputError:
-        return one == other
+        written = isinstance(self._value(line, bound), Expression)
+        if isinstance(time, int | float) and (not written or (time == 0 and line.key == "warmup-period")):
+            time = Quantity(time, "s")
+        if not (isinstance(time, Quantity) and time.unit == "s" and 0 <= time.value < math.inf):
+            raise InputError(f"{line.where}: {line.key} must be a time, such as 100s, not {time}")
+        return time.value

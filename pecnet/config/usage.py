@@ -1,16 +1,25 @@
 """What became of each line over a whole sweep, and what to say of a key that matched nothing."""
 
 import difflib
+import re
 
 import attrs
 
 from pecnet.config.lines import Line
 from pecnet.config.lookup import Lookup
 from pecnet.config.patterns import Pattern
+from pecnet.errors import suggestion
 
 _OF_TOPOLOGIES = {
     "file": "; to read a file, also set *.topology.typename = File, or use --topology",
     "count": "; this topology decides the number of nodes itself",
+}
+# What each option of the command line needs in a network, and what to do without.
+_OPTIONS = {
+    "--nodes": ("topology whose count could be set", "give its size by --set KEY=VALUE"),
+    "--topology": ("topology to replace", "give its shape by --set KEY=VALUE"),
+    "--protocol": ("slot named protocol", "swap another of its parts by --set '**.SLOT.typename=NAME'"),
+    "--periods": ("periods", "end its runs by sim-time-limit, as in --set sim-time-limit=100s"),
 }
 
 
@@ -22,20 +31,44 @@ class Usage:
 
     def add(self, lookup: Lookup) -> None:
         self.asked.update(lookup.asked)
-        self.first |= lookup.first
-        self.beaten |= lookup.beaten
+        self.first |= {line.made_from or line for line in lookup.first}
+        self.beaten |= {line.made_from or line: by.made_from or by for line, by in lookup.beaten.items()}
 
     def matched(self, line: Line) -> bool:
         return line in self.first or line in self.beaten
 
     def complaint(self, line: Line) -> str:
-        return f"{line.where}: the key {line.key} matches nothing in any run{self._hint(line)}"
+        hint = self._hint(_with_any_index(line))
+        if line.where in _OPTIONS and not (line.where == "--nodes" and self._has("topology")):
+            lacks, instead = _OPTIONS[line.where]
+            names = sorted({_name(key) for key in self.asked if key.count(".") == 1} - {"record_events"})
+            own = f" (its own parameters are {', '.join(names)})" if names and "KEY" in instead else ""
+            return f"{line.where}: this network has no {lacks}; {instead}{own}"
+        return f"{line.where}: the key {line.key} matches nothing in any run{hint}"
+
+    def misses_by_index(self, line: Line) -> bool:
+        widened = _with_any_index(line).pattern.widened()
+        return any(widened.covers(Pattern.parse(key)) for key in self.asked)
+
+    def _has(self, slot: str) -> bool:
+        return any(key.endswith(f".{slot}.typename") for key in self.asked)
+
+    def _empty_slot(self, key: str) -> str:
+        """The start of the key, if that names a slot with no module in it."""
+        slots = [each.removesuffix(".typename") for each in self.asked if each.endswith(".typename")]
+        empty = [slot for slot in slots if sum(each.startswith(f"{slot}.") for each in self.asked) == 1]
+        for start in (key[: dot.start()] for dot in re.finditer(r"(?<=[^\W\d])\.", key)):
+            if any(Pattern.parse(start).widened().covers(Pattern.parse(slot)) for slot in empty):
+                return start
+        return ""
 
     def _hint(self, line: Line) -> str:
         keys = sorted(self.asked)
-        if any(line.pattern.widened().covers(Pattern.parse(key)) for key in keys):
+        if self.misses_by_index(line):
             return "; no module has that index"
         owner, _, name = line.key.rpartition(".")
+        if not suggestion(name, ["typename"], 0.8) and (slot := self._empty_slot(line.key)):
+            return f"; the slot {_name(slot)} is empty, so set {slot}.typename too (`pecnet modules` lists the types)"
         owners = Pattern.parse(f"{owner or '**'}.*").widened()
         beside = [key for key in keys if owners.covers(Pattern.parse(key))]
         for among in (beside, keys):
@@ -52,6 +85,10 @@ class Usage:
         return (
             f"; {owner} has {', '.join(names)}" if 0 < len(names) <= 30 else "; `pecnet modules` lists the parameters"
         )
+
+
+def _with_any_index(line: Line) -> Line:
+    return Line.of(re.sub(r"\$\{\w+}", "0", line.key), line.value, line.where) if "${" in line.key else line
 
 
 def _name(key: str) -> str:

@@ -10,6 +10,7 @@ from pecnet import limits
 from pecnet.errors import InputError
 from pecnet.values.expressions import NUMBER, QUOTED, is_bare, parse
 
+REPETITION = "repetition"
 _NAME = r"[^\W\d]\w*"
 BRACES = re.compile(rf"\$\{{((?:{QUOTED}|\$\{{\w+\}}|[^{{}}])*+)\}}")
 _DEFINITION = re.compile(rf"\s*(?:({_NAME})\s*=(?!=))?(.*?)(?:!\s*\$?({_NAME}))?\s*", re.DOTALL)
@@ -24,6 +25,12 @@ def references(text: str) -> list[str]:
 
 def substitute(text: str, bound: Mapping[str, str]) -> str:
     """Put values for the references. Text loses its quotes where it is only a part of a longer text."""
+
+    if "${" not in text:
+        return text
+    for name in references(text):
+        if name not in bound:
+            raise InputError(f"${{{name}}} has no value here; ${{configname}}, ${{runnumber}} and ${{repetition}} have")
 
     def within(reference: re.Match[str]) -> str:
         return label(bound[reference[1]]).replace("\\", "\\\\").replace('"', '\\"')
@@ -93,12 +100,13 @@ class Variable:
     items: tuple[str, ...]
     where: str
     follows: str | None = None  # the variable that it moves in lock-step with
+    fixed: tuple[str, ...] = ()  # from an override: one value, or one for each of those of the variable that it follows
 
     @classmethod
     def parse(cls, inside: str, where: str) -> "Variable":
         """Read what stands between the braces. The name is empty if none is given."""
         name, items, follows = _DEFINITION.fullmatch(inside).groups()  # type: ignore[union-attr]  # matches any text
-        return cls(name or "", tuple(_split(with_braces(items))), where, follows)
+        return cls(name or "", tuple(split(with_braces(items))), where, follows)
 
     @property
     def is_reference(self) -> bool:
@@ -108,15 +116,19 @@ class Variable:
     def mentions(self) -> list[str]:
         return [name for item in self.items for name in references(item)]
 
+    @property
+    def needs(self) -> list[str]:
+        return list(filter(None, [self.follows, *self.mentions]))
+
     def values(self, bound: Mapping[str, str]) -> Values:
-        return Values(tuple(_span(substitute(item, bound)) for item in self.items))
+        return Values(tuple(_span(substitute(item, bound), bool(references(item))) for item in self.items))
 
 
-def _split(text: str) -> list[str]:
+def split(text: str) -> list[str]:
     """Cut at the commas outside quotes and brackets."""
     items, depth = [""], 0
     for token in re.findall(rf"{QUOTED}|.", text, re.DOTALL):
-        depth += (token in ("(", "[")) - (token in (")", "]"))
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
         if token == "," and not depth:
             items.append("")
         else:
@@ -126,8 +138,19 @@ def _split(text: str) -> list[str]:
     return [item.strip() for item in items]
 
 
-def _span(item: str) -> _Range | tuple[str]:
-    if not (found := _RANGE.fullmatch(item)):
+def _computed_bounds(item: str) -> str:
+    """``1..5-2`` as ``1..3``. Anything but a range of numbers is unchanged."""
+    if not (found := re.fullmatch(r"([-+(\d].*?)\.\.(.+?)(?:step(.+))?", item)):
+        return item
+    try:
+        first, last, *step = (parse(part).evaluate() for part in found.groups() if part)
+    except InputError:
+        return item
+    return f"{first}..{last}" + "".join(f" step {each}" for each in step)
+
+
+def _span(item: str, may_be_empty: bool) -> _Range | tuple[str]:
+    if not (found := _RANGE.fullmatch(item) or _RANGE.fullmatch(_computed_bounds(item))):
         if re.match(rf"{_BOUND}\.\.", item):
             raise InputError(f"cannot read the range {item}; write it as 100..300 step 50")
         return (item,)
@@ -135,6 +158,8 @@ def _span(item: str) -> _Range | tuple[str]:
     if len({found[2], found[4], found[6] if found[5] else found[2]}) > 1:
         raise InputError(f"the range {item} must have one unit throughout")
     first, last, step = (Decimal(str(parse(number).evaluate())) for number in numbers)
+    if step and may_be_empty and (last - first) / step < 0:
+        return _Range(first, step, 0, found[2])
     if step == 0 or (last - first) / step < 0:
         raise InputError(f"the range {item} never reaches its end; check its step")
     limits.RUNS.check(float((last - first) / step) // 1 + 1)

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,11 +10,12 @@ import attrs
 import numpy as np
 
 from pecnet import limits
-from pecnet.errors import InputError, PecnetWarning, suggestion
+from pecnet.errors import InputError, suggestion
 from pecnet.kernel.attributes import reserve_attributes
 from pecnet.kernel.declarations import SlotDeclaration, UsesDeclaration
+from pecnet.kernel.effects import Effects
 from pecnet.kernel.module import Compound, Module, Submodules
-from pecnet.kernel.parameters import REQUIRED, Parameter, Volatile, show
+from pecnet.kernel.parameters import REQUIRED, Parameter, UnfitValue, Volatile, show
 from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
@@ -38,7 +38,7 @@ class Builder:
         self._constants: dict[tuple[Parameter, int], object] = {}  # by the id of the setting, which its module keeps
         self._checked: set[type] = set()
         self._depth = 0
-        self._had_effect: dict[str, bool] = {}  # for each line that matched, by where it stands
+        self._effects = Effects()
 
     def type_of(self, setting: Setting) -> type[Module]:
         name = setting.value
@@ -94,9 +94,7 @@ class Builder:
         watch_gates(self._simulation)
         for module in self._simulation.modules:
             module.setup()
-        for where in (where for where, had_effect in self._had_effect.items() if not had_effect):
-            cause = "this line has no effect: each module that it matches has its own value, from a topology's file say"
-            warnings.warn(f"{where}: {cause}; --set would override them", PecnetWarning, stacklevel=1)
+        self._effects.warn()
 
     def _fill(
         self, parent: Compound, name: str, slot: SlotDeclaration, inherited: Values, index: int, own: Values
@@ -125,8 +123,8 @@ class Builder:
     def _setting(self, path: str, name: str, values: Values) -> Setting | None:
         setting = self._find(path, name)
         overruled = name in values and not (setting and setting.overriding)
-        if setting and setting.where and not self._had_effect.get(setting.where):
-            self._had_effect[setting.where] = not overruled
+        if setting and setting.where:
+            (self._effects.overruled if overruled else self._effects.taken)[setting.where].append(path)
         return Setting(values[name], where="") if overruled else setting
 
     def _value(self, module: Module, name: str, parameter: Parameter, setting: Setting | None) -> object:
@@ -144,7 +142,10 @@ class Builder:
             else:
                 value = parameter.convert(given, lambda: module.rng(name), module.path)
         except InputError as error:
-            module.reject(name, str(error))
+            where = setting.where if setting else ""
+            unfit = UnfitValue(f"{where and where + ': '}{module.path}.{name}: {error}")
+            unfit.where, unfit.takes_list = where, parameter.takes_list
+            raise unfit from None
         if isinstance(value, Path):
             value = self._input_file(value, setting.base if setting else Path())
         if (setting is None or setting.where) and not parameter.varies(given):

@@ -23,6 +23,13 @@ Unit = str | tuple[str, ...]
 T = TypeVar("T")
 
 
+class UnfitValue(InputError):
+    """The value of one line does not fit a parameter. Without that line, the rest can still be checked."""
+
+    where = ""
+    takes_list = False
+
+
 @attrs.frozen
 class Volatile(Generic[T]):
     """The type of a parameter that is drawn anew at each read, as in OMNeT++.

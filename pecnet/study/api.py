@@ -10,18 +10,17 @@ from typing import Any, Unpack
 
 from pecnet.analysis import Results
 from pecnet.config.lookup import Lookup
-from pecnet.config.sweep import Sweep
 from pecnet.errors import InputError
 from pecnet.kernel import Simulation
 from pecnet.study import folder, job, pools, sources
 from pecnet.study.cluster import Cluster
 from pecnet.study.plan import Plan
-from pecnet.study.request import Overrides, Request, Scenario
+from pecnet.study.request import PECO, Overrides, Request, Scenario
 from pecnet.study.runner import Notices, Run, Runner
 
 
 def run(
-    scenario: Scenario = "peco",
+    scenario: Scenario = PECO,
     *,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -33,7 +32,8 @@ def run(
 
     ``scenario`` is an ini file, a bundled name, or None for no file at all. ``overrides`` are ``config``, ``network``
     and ``protocol`` (a name or a class), ``nodes``, ``topology`` (a file, a networkx graph or a Deployment),
-    ``settings`` (values by key), ``periods``, ``repeat`` and ``seed``.
+    ``settings`` (values by key), ``periods``, ``repeat`` and ``seed``. A list is a sweep over its items, unless the
+    parameter takes a list.
 
     With ``output``, traces are written to that folder, and the runs found there are not done again. Without, they stay
     in memory. ``jobs`` worker processes do the runs, by default one a core, unless ``scheduler`` gives the address,
@@ -47,9 +47,11 @@ def run(
     with contextlib.ExitStack() as stack:
         stack.enter_context(sources.fresh_imports())
         closing = stack.enter_context(contextlib.ExitStack())
-        pool = _pool(request, jobs, scheduler)
+        # The workers load their libraries while the sweep is checked, unless only that can tell how many runs it has.
+        plan = _plan(request, notices) if request.lists() else None
+        pool = _pool(plan.count if plan else request.sweep().at_most, jobs, scheduler)
         closing.callback(pool.close)
-        plan = _plan(request, notices)
+        plan = plan or _plan(request, notices)
         runner = Runner(plan, None if output is None else Path(output).expanduser(), notices)
         if runner.output:
             stack.enter_context(folder.opened(runner.output))
@@ -64,26 +66,27 @@ def run(
     return runner.results()
 
 
-def runs(scenario: Scenario = "peco", *, check: bool = False, **overrides: Unpack[Overrides]) -> Iterator[Run]:
+def runs(scenario: Scenario = PECO, *, check: bool = False, **overrides: Unpack[Overrides]) -> Iterator[Run]:
     """The runs of a scenario, in order, without running them. ``check`` builds their networks, as `run` first does."""
     request = Request.read(scenario, overrides)
-    sweep = Sweep(request.lines)
+    sweep = request.sweep()
     # Only the networks can tell which variables an override leaves with nothing to decide.
     if check or any(line.overriding and not line.is_option for line in request.lines):
         with sources.fresh_imports():
             sweep = _plan(request, Notices()).sweep
-    every = ((combination, repetition) for combination, repetitions in sweep for repetition in repetitions)
+    request.problems.raise_any()
+    every = ((point, repetition) for point in sweep for repetition in point.repetitions)
     return (Run(number, each.variables, repetition, each.seed) for number, (each, repetition) in enumerate(every))
 
 
-def build(scenario: Scenario = "peco", *, repetition: int = 0, **overrides: Unpack[Overrides]) -> Simulation:
+def build(scenario: Scenario = PECO, *, repetition: int = 0, **overrides: Unpack[Overrides]) -> Simulation:
     """The simulation of one run, checked but not started. The overrides must leave one value for each variable."""
     once: Overrides = {**overrides, "repeat": 1}
     request = Request.read(scenario, once)
     plan = _plan(request, Notices())
-    (combination, _), *others = itertools.islice(plan.sweep, 2)
+    point, *others = itertools.islice(plan.sweep, 2)
     if others:
-        names = ", ".join(combination.variables)
+        names = ", ".join(point.variables)
         raise InputError(f"{request.scenario} sweeps over {names}; override them to build a single run")
     if plan.only and repetition == 0:
         return plan.only.simulation
@@ -102,9 +105,8 @@ def _plan(request: Request, notices: Notices) -> Plan:
             notices.show(notice)
 
 
-def _pool(request: Request, jobs: int | None, scheduler: Any) -> pools.Pool:
-    # Making the sweep first refuses one past the limit before anything is started.
-    count = min(jobs or pools.cores(), Sweep(request.lines).at_most)
+def _pool(most_runs: int, jobs: int | None, scheduler: Any) -> pools.Pool:
+    count = min(jobs or pools.cores(), most_runs)
     if scheduler is not None:
         return Cluster(scheduler, jobs)
-    return pools.InProcess() if count == 1 else pools.Processes(count)
+    return pools.InProcess() if count <= 1 else pools.Processes(count)

@@ -46,7 +46,14 @@ class Built:
 
 
 def build(combination: Combination, repetition: int, lookup: Lookup, locate: Callable[[Path], Path] = Path) -> Built:
-    simulation = Simulation(combination.network, lookup, seed=combination.seed, repetition=repetition, locate=locate)
+    simulation = Simulation(
+        combination.network,
+        lookup,
+        seed=combination.seed,
+        repetition=repetition,
+        warmup=combination.warmup,
+        locate=locate,
+    )
     return Built(simulation, Recorder(simulation), lookup)
 
 

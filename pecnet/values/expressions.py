@@ -25,6 +25,7 @@ _TOKENS = re.compile(rf"\s*(?:{_TOKEN})", re.VERBOSE)
 _TOKENS_WITH_INDEX = re.compile(rf"\s*(?:(?P<index>{_INDEX})(?:\(\))?|{_TOKEN})", re.VERBOSE)
 # Text needs no quotes if it can be nothing else: it starts unlike a number, or it ends like a file's name.
 _BARE = re.compile(r"""(?![-+]?\s*\.?[0-9])[^-+!"'\u201c\u201d\u201e()\[\],;=<>&|][^"()\[\],;=<>&|]*""")
+_WKT = re.compile(r"(?i)(SRID=\d+;\s*)?(MULTI)?POLYGON[\sZM]*\(")
 _FILE_NAME = re.compile(r"""[^"'\u201c\u201e\[=][^"=]*\.(?:[A-Za-z]{2}\w{0,6}|py:\w+)""")
 
 
@@ -95,7 +96,7 @@ def _plain(text: str) -> Term:
 
 def is_bare(text: str) -> bool:
     """Whether a value is taken as it stands: a name or a path with no quotes, in which ``-`` and ``/`` are letters."""
-    return bool(_BARE.fullmatch(text) or _FILE_NAME.fullmatch(text))
+    return bool(_BARE.fullmatch(text) or _FILE_NAME.fullmatch(text) or _WKT.match(text))
 
 
 def quote(text: str) -> str:
@@ -181,4 +182,4 @@ class _Parser:
             return terms.constant(
                 re.sub(r'\\(["\\])', r"\1", quoted[1:-1]) if quoted[0] == '"' else quoted[1:-1], "text"
             )
-        return terms.drawn(token["word"], self.items(depth, ")")) if self.take("(") else terms.word(token["word"])
+        return terms.call(token["word"], self.items(depth, ")")) if self.take("(") else terms.word(token["word"])

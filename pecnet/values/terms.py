@@ -65,6 +65,7 @@ class Term:
     random: bool = False  # or otherwise unknown until it has a scope
     depth: int = 0
     draws: bool = False
+    bare: bool = False  # text with no quotes, which may be a slip
 
     def value(self, scope: Scope) -> Value:
         result = self.compute(scope)
@@ -102,7 +103,7 @@ def word(text: str) -> Term:
         raise InputError(f"{text} is not a finite number")
     if folded in _WORDS:
         return constant(_WORDS[folded], "none" if folded == "none" else "true or false")
-    return constant(text, "text")
+    return attrs.evolve(constant(text, "text"), bare=True)
 
 
 def number(digits: str, unit: str) -> Term:
@@ -110,7 +111,8 @@ def number(digits: str, unit: str) -> Term:
     try:
         size, base = units.exact_unit(unit)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        symbol = units.symbol_for(unit)
+        raise InputError(f"unknown unit {unit!r}; write {digits}{symbol}" if symbol else str(error)) from None
     exact = Decimal(digits) * size if float(digits) else Decimal(0)
     whole = not unit and digits.replace("_", "").isdigit()
     return constant(int(Decimal(digits)) if whole else _finite(float(exact)), "a number", base)
@@ -129,6 +131,8 @@ def _arithmetic(sign: str, a: float, b: float) -> float:
 
 def binary(sign: str, left: Term, right: Term) -> Term:
     rank, function = OPERATORS[sign]
+    if sign == "+" and left.kind == right.kind == "text" and not (left.bare or right.bare):
+        return apply(function, (left, right), "text")
     needed = "true or false" if rank <= 2 else left.kind if sign in ("==", "!=") else "a number"
     refusal = f"cannot put {sign} between {left} and {right}"
     if left.kind != needed or right.kind != needed or (rank <= 3 and left.unit != right.unit):
@@ -142,7 +146,9 @@ def binary(sign: str, left: Term, right: Term) -> Term:
     return apply(functools.partial(_arithmetic, sign), (left, right), "a number", unit)
 
 
-def drawn(name: str, arguments: Sequence[Term]) -> Term:
+def call(name: str, arguments: Sequence[Term]) -> Term:
+    if name == "string" and [str(argument) for argument in arguments] == ["a number"]:
+        return apply("{:.15g}".format, arguments, "text")
     if name not in DRAWS:
         hint = suggestion(name, DRAWS) or f"; the draws are {', '.join(DRAWS)}"
         raise InputError(f"unknown function {name}{hint}")

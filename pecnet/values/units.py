@@ -118,16 +118,20 @@ def exact_unit(name: str) -> tuple[Decimal, str]:
     return size, base
 
 
+def symbol_for(word: str) -> str:
+    """The symbol of a unit that is spelt out, such as ``days``."""
+    return _SPELT_OUT.get(word.lower().removesuffix("s"), "")
+
+
 def _single(name: str) -> tuple[Decimal, str]:
     if name in _UNITS:
         return _UNITS[name]
+    if name.lower() in ("bits", "byte", "bytes"):  # as OMNeT++'s files often have them
+        return _UNITS[symbol_for(name)]
     if length := _POWER_OF_LENGTH.fullmatch(name):
         power = unicodedata.digit(length[2])
         return _UNITS[length[1]][0] ** power, f"m{power}"
-    word = name.lower().removesuffix("s")
     alike = [known for known in _UNITS if known.lower() == name.lower()]
-    if not alike and word in _SPELT_OUT:
-        alike = [_SPELT_OUT[word]]
     hint = f"did you mean {' or '.join(alike)}?" if alike else f"the units are {', '.join(_LISTED)}, most with prefixes"
     raise ValueError(f"unknown unit {name!r}; {hint}")
 

@@ -36,7 +36,8 @@ def test_failing_runs_are_listed_at_the_end(project):
         pecnet.run(project.ini, repeat=4, jobs=1, output=project.output)
     assert repetitions(error.value.results) == [1, 3]
     (first, raised), (second, exited) = error.value.failures
-    assert (first.repetition, second.repetition, exited) == (0, 2, "SystemExit: 0")
+    assert (first.repetition, second.repetition) == (0, 2)
+    assert "SystemExit: 0" in exited
     assert raised.startswith("Dice failed at t = 0.")
     assert f"ValueError: loaded dice ({project.folder / 'dice.py'}, line " in raised
     assert f"repetition 0: {raised}" in str(error.value)
