@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from pecnet.deployment import Deployment
+from pecnet.deployment.wiring import Wiring
 from pecnet.errors import InputError
 from pecnet.kernel import Simulation, param
 
@@ -42,8 +43,8 @@ class File(Given):
             self._read = formats.read(self._source())
         return self._read
 
-    def wiring(self) -> Any:
-        """The file as a NetworkX graph, for a network that needs no positions."""
+    def wiring(self) -> Wiring:
+        """The file's edges, for a network that needs no positions."""
         from .formats.wiring import read_wiring
 
         return read_wiring(self._source())
@@ -73,8 +74,9 @@ class Graph(Given):
             deployment, links=links, field=fit_field(deployment.positions, own, self.width, self.height)
         )
 
-    def wiring(self) -> Any:
-        return self.graph
+    def wiring(self) -> Wiring:
+        self.graph = wiring = Wiring.of(self.graph)  # for its digest, likewise
+        return wiring
 
 
 def read_topology(file: str | os.PathLike[str], **options: object) -> Deployment:

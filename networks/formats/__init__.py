@@ -28,7 +28,8 @@ from .table import Table
 
 _Made = TypeVar("_Made")
 _XML_READERS = {"graphml": read_graphml, "simconf": read_cooja, "kml": read_kml, "gpx": read_gpx}
-_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_GAP = r"(?:\s|//.*|/\*(?s:.*?)\*/)*+"  # comments too, so that they are named as the fault
+_JSON_START = re.compile(rf'{_GAP}(\{{{_GAP}["}}]|\[{_GAP}[\[{{\]])')
 _GML_START = re.compile(r"(?:\s*(?:#|creator\s|version\s).*)*+\s*graph\s*\[", re.IGNORECASE)
 
 
@@ -84,7 +85,7 @@ def _read_text(source: Source, text: str) -> Table:
         return _XML_READERS[root.tag](source, root)
     if link_tables.K7.match(text):
         raise link_tables.holds_links(source, 2)
-    if _JSON_START.match(text) or (suffix in (".json", ".geojson", ".jsonl") and text.lstrip()[0] in "[{/"):
+    if _JSON_START.match(text) or (suffix in (".json", ".geojson", ".jsonl") and text.lstrip()[0] in "[{/#"):
         return read_json(source, text)
     if suffix == ".gml" or _GML_START.match(text):
         return read_gml(source, text)

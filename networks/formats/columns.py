@@ -184,7 +184,7 @@ def _entries(source: Source) -> list[tuple[str, str]]:
     entries = []
     for entry in source.columns:
         name, _, heading = (part.strip() for part in entry.partition("="))
-        role = "skip" if name == "skip" else recognise(name).role
+        role = "skip" if name in ("skip", "time") else recognise(name).role
         if role not in (*_OPTION_ROLES, "z", "skip") and not role.startswith("node."):
             raise source.error(None, f"the option columns takes {', '.join(_OPTION_ROLES)} and skip, not {shown(name)}")
         if not heading and not in_order(source):

@@ -82,8 +82,9 @@ def _unmarked(source: Source, text: str) -> dict[str, Track]:
     with contextlib.suppress(InputError):
         if all(_is_cooja_row(words) for _, words in rows):
             kind, tracks = "Cooja's node time x y", _cooja(source, rows)
-            # A lattice of x y z energy has whole numbers too, but skips some or has one z.
-            if any(track.points[0][0] for track in tracks.values()) or max(map(int, tracks)) > 2 * len(tracks):
+            # id x y z has each id once. A lattice of x y z energy has whole numbers too, but skips some.
+            starts_late = len(tracks) == len(rows) and any(track.points[0][0] for track in tracks.values())
+            if starts_late or max(map(int, tracks)) > 2 * len(tracks):
                 return {}
         elif not any(number(source, line, words[0]) for line, words in rows):
             kind, tracks = "BonnMotion's t x y", _bonnmotion(source, text, rows)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 
 from pecnet.deployment.cells import NODE_KEY, NOT_TEXT
 from pecnet.deployment.deployment import Deployment, plain_value
-from pecnet.errors import InputError
+from pecnet.errors import InputError, PecnetWarning
 from pecnet.output import replacing
 from pecnet.text import tidy
 from pecnet.values.expressions import Expression, parse
@@ -38,6 +39,9 @@ def save_topology(topology: Deployment | nx.Graph[Any], file: str | os.PathLike[
         data = encode(deployment)
     except InputError as error:
         raise InputError.at(path, None, str(error)) from None
+    if deployment.boundary is not None:
+        cause = "the boundary is not saved; give it again, as *.topology.boundary in metres"
+        warnings.warn(f"{path}: {cause}", PecnetWarning, stacklevel=2)
     with replacing(path, "topology") as draft:
         draft.write_bytes(data)
 

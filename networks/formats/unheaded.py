@@ -20,7 +20,7 @@ def guess_roles(source: Source, rows: list[Row], width: int) -> list[str]:
     doubt = "" if len(numeric) > 1 else "no two columns are all numbers"
     if len(numeric) > 2:
         first = values[numeric[0]]
-        steps = {round(b - a, 9) for a, b in itertools.pairwise(first)}
+        steps = _steps(first)
         distinct = len(set(first)) == len(first)
         counts_up = steps <= {1} and (numeric[0] in whole or (len(first) > 2 and first[0] in (0, 1)))
         if counts_up or (numeric[0] in whole and distinct and not set(numeric[1:3]) <= set(whole)):
@@ -31,13 +31,14 @@ def guess_roles(source: Source, rows: list[Row], width: int) -> list[str]:
         roles[texts[0]] = "id"
     if len(numeric) > 3:
         doubt = f"the {width} columns can be read in more than one way"
-    for axis, index in zip("xy", numeric if len(rows) > 1 else (), strict=False):
+    checked = len(rows) > 1 and (source.has_options or width > 2)  # targets often lie on a line
+    for axis, index in zip("xy", numeric if checked else (), strict=False):
         if len(set(values[index])) == 1:
             doubt = f"column {index + 1}, which would be {axis}, never varies"
         elif len(numeric) == 3 and _mostly_one(values[index]) and not _mostly_one(values[numeric[2]]):
             doubt = doubt or f"column {index + 1}, which would be {axis}, hardly varies"
     if doubt:
-        raise _refusal(source, rows, doubt, roles, {index: values[index] for index in numeric})
+        raise _refusal(source, rows, doubt, width, values)
     for index, role in zip(numeric, "xyz", strict=False):
         roles[index] = role
     return roles
@@ -51,31 +52,43 @@ def _mostly_one(values: list[float]) -> bool:
     return len(values) > 2 and 3 * Counter(values).most_common(1)[0][1] >= 2 * len(values)
 
 
-def _refusal(
-    source: Source, rows: list[Row], doubt: str, known: list[str], values: dict[int, list[float]]
-) -> InputError:
-    """Offers only the readings that the values allow, each with what it would make of the first row."""
-    if len(known) >= max(len(rows), 7) or len(values) < 2 or len(known) == len(rows) > 4:
-        cause = "each node needs a row, with its x and y under those headings"
-        return source.error(rows[0].line, f"there are no headings, and {doubt}; {cause}")
-    varying = [index for index in values if len(set(values[index])) > 1]
-    x, y, *rest = varying if len(varying) > 1 else list(values)[-2:] if varying != list(values)[:1] else values
-    readings = [{x: "x", y: "y"}]
-    if rest and "id" not in known:
-        names = len(set(values[x])) == len(values[x]) and not any(value % 1 for value in values[x])
-        readings.insert(0 if names else 1, {x: "id" if names else "skip", y: "x", rest[0]: "y"})
-    if len(known) == len(values) + ("id" in known) == 4 and re.fullmatch("[0-9]+", str(rows[0].cells[0])) and rest:
-        readings.append({0: "id", 1: "time", 2: "x", 3: "y"})
-    ways = []
-    for reading in readings:
-        roles = [reading.get(index, role or "skip") for index, role in enumerate(known)]
-        place = ", ".join(str((rows[0].cells + [""] * len(roles))[roles.index(axis)]) for axis in "xy")
-        ways.append(f"{source.option('columns', roles)} if it lies at ({place})")
-    return source.error(
-        rows[0].line,
-        f"there are no headings, and {doubt}. Name the columns in order: for the node "
-        f"{shown(' '.join(map(str, rows[0].cells)))}, {' or '.join(ways)}",
-    )
+def _refusal(source: Source, rows: list[Row], doubt: str, width: int, values: dict[int, list[float]]) -> InputError:
+    """Each reading on offer comes with what it would make of the first row."""
+    cause, first = f"there are no headings, and {doubt}", rows[0].cells + [""] * width
+    is_matrix = width >= max(len(rows), 7) or width == len(rows) > 4
+    if is_matrix or not source.has_options or not (readings := _readings(rows, width, values)):
+        return source.error(rows[0].line, f"{cause}; each node needs a row, with its x and y under those headings")
+    ways = [
+        f"{source.option('columns', roles)} if it lies at ({first[roles.index('x')]}, {first[roles.index('y')]})"
+        for roles in readings
+    ]
+    node = shown(" ".join(map(str, rows[0].cells)))
+    return source.error(rows[0].line, f"{cause}. Name the columns in order: for the node {node}, {' or '.join(ways)}")
+
+
+def _readings(rows: list[Row], width: int, values: dict[int, list[float]]) -> list[list[str]]:
+    """The likeliest ways to take two neighbouring columns for x and y."""
+
+    def merit(pair: tuple[int, int]) -> int:
+        counts = len(rows) > 1 and _steps(values[pair[0]]) == {1} and len(values) > 2
+        return 0 if counts else sum(len(set(values[index])) > 1 for index in pair)
+
+    pairs = list(itertools.pairwise(values))
+    best = max(map(merit, pairs), default=0)
+    leading = {str(row.cells[0]) for row in rows}
+    is_id = len(leading) == len(rows) and not any(value % 1 for value in values.get(0, ()))
+    readings = []
+    for x, y in [pair for pair in pairs if merit(pair) == best][:2]:
+        roles = {0: "id" if is_id else "skip", x: "x", y: "y"}
+        readings.append([roles.get(index, "skip") for index in range(width)])
+    numbered = all(map(str.isdecimal, leading)) and max(values.get(0, [0])) <= len(leading) < len(rows)
+    if numbered and len(values) == width == 4 and min(values[1]) >= 0:  # as Cooja's nodes, each listed many times
+        return [["id", "time", "x", "y"], *readings[: merit((2, 3)) < 2]]
+    return readings
+
+
+def _steps(values: list[float]) -> set[float]:
+    return {round(b - a, 9) for a, b in itertools.pairwise(values)}
 
 
 def without_count(source: Source, rows: list[Row]) -> list[Row]:
