@@ -1,5 +1,6 @@
 """From an edge's attributes to a link's parameters. A value is read right, refused, or named as unused."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -20,7 +21,7 @@ _SPELLINGS = {
     "cost": "cost metric",
 }
 _QUANTITY = {name: quantity for quantity, names in _SPELLINGS.items() for name in names.split()}
-_NO_QUANTITY = {"id", "key", "label", "name", "graphics", "linklabel", "linktype", "linknote"}
+_NO_QUANTITY = {"id", "key", "label", "name", "graphics", "linktype", "linknote"}
 # Other tools count these in bytes as often as in packets.
 _VAGUE = {"queue", "queuesize", "buffer", "buffersize"}
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ ]([^_ ]+))")
@@ -30,7 +31,7 @@ class EdgeReader:
     """``rules`` are the items of the network's ``edge_attributes``, and ``key`` is that parameter's."""
 
     def __init__(self, wiring: Wiring, rules: Sequence[str], key: str) -> None:
-        self._wiring, self._key = wiring, key
+        self._wiring, self._key, self._written = wiring, key, rules
         self._about = {_plain(name): value for name, value in wiring.about.items()}
         self._rules: dict[str, tuple[str, str]] = {}  # for each quantity, its attribute and unit
         self._unused: dict[str, None] = {}
@@ -55,8 +56,8 @@ class EdgeReader:
         found: dict[str, tuple[str, float]] = {}
         for name, value in ((str(name), value) for name, value in edge.attributes.items() if not _is_blank(value)):
             plain = _plain(name)
-            if plain == "linkspeed" and "linkspeedraw" in given and "datarate" not in self._rules:
-                continue  # Topology Zoo's rounded copy
+            if plain in ("linkspeed", "linklabel") and "linkspeedraw" in given and "datarate" not in self._rules:
+                continue  # Topology Zoo's copies of it, for people
             meanings = list(self._meanings(name))
             if not (meanings or plain in _NO_QUANTITY or plain.endswith(("unit", "units"))):
                 self._unused[name] = None
@@ -83,8 +84,8 @@ class EdgeReader:
                 yield f"{edges - count} of {edges} edges give no {quantity}, and take that of link[*].{quantity}"
         spared = {quantity for quantity, (name, _) in self._rules.items()}
         if unused := [name for name in self._unused if _QUANTITY.get(_split_name(name)[0]) not in spared]:
-            example = self._advice("cost", unused[0])
-            yield f"the edge attributes {', '.join(unused)} are not used; to use one, set for example {example}"
+            how = f'{self._key} can give one to a link, as in ["cost=weight"]'
+            yield f"these attributes of edges are not used: {', '.join(unused)}. {how}"
 
     def _meanings(self, name: str) -> Iterator[tuple[str, str]]:
         """Each quantity that an attribute gives, with the unit that a rule or its name states."""
@@ -108,7 +109,7 @@ class EdgeReader:
         size = unit_size(quantity, unit)
         if size is None:
             like = f", such as {EXAMPLES[quantity]}" if EXAMPLES[quantity] else ""
-            skip = f'{self._key} = ["{quantity}=none"]'
+            skip = self._setting(quantity, "none")
             raise ValueError(f"{unit!r} is not a unit of {quantity}{like}. To leave it unread, set {skip}")
         return float(number * size)
 
@@ -128,7 +129,12 @@ class EdgeReader:
 
     def _advice(self, quantity: str, name: str) -> str:
         unit = f" ({EXAMPLES[quantity]})" if EXAMPLES[quantity] and not _split_name(name)[1] else ""
-        return f'{self._key} = ["{quantity}={name}{unit}"]'
+        return self._setting(quantity, name + unit)
+
+    def _setting(self, quantity: str, rule: str) -> str:
+        """The line to write, with the rules that the user has given already."""
+        kept = [each for each in self._written if each.partition("=")[0].strip() != quantity]
+        return f"{self._key} = {json.dumps([*kept, f'{quantity}={rule}'], ensure_ascii=False)}"
 
 
 def _plain(name: object) -> str:

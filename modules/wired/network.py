@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import attrs
+import networkx as nx
 
 from pecnet.deployment import Topology
 from pecnet.deployment.wiring import Edge, Wiring
@@ -117,6 +118,10 @@ class GraphNetwork(Compound):
                 f"several links run from {names[twice[0][0]]} to {names[twice[0][1]]}, and a shortest path takes only "
                 "one. If the graph lists each direction of an edge, set *.directed = true"
             )
+        joined = nx.DiGraph(list(pairs))
+        joined.add_nodes_from(range(len(names)))
+        if (parts := nx.number_weakly_connected_components(joined)) > 1:
+            yield f"the graph falls into {parts} parts, with no path between them"
 
     def start(self) -> None:
         for node in self.node:

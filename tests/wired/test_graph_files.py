@@ -82,7 +82,12 @@ def test_topology_zoo(read):
     network = read(gzip.compress(ZOO.encode()))
     assert list(network.addresses) == ["Alpha", "None (1)", "None (5)", "Grün"]
     assert [link.datarate for link in network.link[::2]] == [2.5e9, 155e6, 1e6, 1e6]
-    for notice in ("2 of 4 edges give no datarate", "to itself get no link: 1", "several links run from None (5)"):
+    for notice in (
+        "not used: LinkLabel",
+        "2 of 4 edges give no datarate",
+        "to itself get no link: 1",
+        "several links run from None (5)",
+    ):
         assert notice in network.notices
     assert network._wiring.position(0) == (24.1, 56.9)
 
@@ -171,7 +176,8 @@ def test_what_is_assumed_or_unused_is_said(read):
     network = read("source,target,loss,weight,delay_jitter\na,b,0.5,3,1ms\n")
     assert (network.link[0].loss, network.link[0].cost, network.link[0].delay) == (0.5, 1, 0)
     assert "read as a probability" in network.notices
-    assert "attributes weight, delay_jitter are not used" in network.notices
+    assert "not used: weight, delay_jitter" in network.notices
+    assert "falls into 2 parts" in read("1 2\n3 4\n").notices
     with pytest.warns(PecnetWarning, match="a delay of 5 is read in s"):
         pecnet.build(None, network="GraphNetwork", topology=nx.Graph([(0, 1, {"delay": 5})]))
     with pytest.raises(InputError, match="the edge from 0 to 1: bw is 10: nothing says"):
@@ -185,6 +191,15 @@ def test_what_is_assumed_or_unused_is_said(read):
 def test_a_wrong_rule_is_refused(read, rule, message):
     with pytest.raises(InputError, match=f"edge_attributes: .*{message}"):
         read("source,target,t\na,b,1\n", edge_attributes=[rule])
+
+
+def test_following_the_hints_leads_to_the_values(read):
+    text, rules = "source,target,bw,delay\na,b,10,5\n", []
+    for _ in range(2):
+        with pytest.raises(InputError) as refused:
+            read(text, edge_attributes=rules)
+        rules = json.loads(str(refused.value).rpartition(" = ")[2])
+    assert links(read(text, edge_attributes=rules), "datarate", "delay")[0] == ("a", "b", 1e7, 0.005)
 
 
 def test_an_edge_beats_the_ini_and_the_command_line_beats_both(tmp_path):

@@ -65,7 +65,7 @@ def test_a_source_spreads_its_datagrams_evenly_over_the_others_until_it_stops(si
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*several links")
+@pytest.mark.filterwarnings("ignore:.*(several links|falls into)")
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from(["cost", "hops", "delay"]))
 def test_routes_are_as_short_as_those_of_networkx(seed, directed, metric):
