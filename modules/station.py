@@ -5,17 +5,24 @@ from abc import ABC
 from collections.abc import Hashable, Sequence
 from typing import ClassVar
 
-from pecnet.errors import PecnetWarning
-from pecnet.kernel import Compound, Packet, gate, slot, uses
+import attrs
 
+from pecnet.errors import PecnetWarning
+from pecnet.kernel import Compound, Packet, column, gate, on, signal, slot, slots, uses
+
+from .apps.readings import Data, Readings
 from .energy.store import Mains
+from .mac.base import Mac
 from .mcu import Mcu
+from .mobility.base import Mobility
 from .place import NodePart, Place
 from .protocols.base import CoverageProtocol, Protocol
 from .radio.channel import Channel
 from .radio.frames import Frame, Send
 from .radio.transceiver import Transceiver
 from .routing.base import Routing
+from .routing.collection import Collection, Junction
+from .stack import wire_stack
 
 
 class Controller(NodePart):
@@ -71,28 +78,62 @@ class BaseStation(Compound):
     mcu = slot(Mcu, StationMcu)
     routing = slot(Routing, "FewestHops")
     controller = slot(Controller)
+    mobility = slot(Mobility, optional=True)
+    mac = slot(Mac, optional=True)
+    collection = slot(Collection, optional=True)
+    junction = slots(Junction)
     antenna = gate(Frame)
     channel = uses(Channel)
 
     #: Set by the network.
     place: Place
+    _called, _placed_by = "the base station", "*.station_x, *.station_y"
 
     def wire(self) -> None:
         self.battery = self.mains  # what the radio bills; a slot of this name would take the sensors' keys
         self.connect(self.controller.network, self.routing.upper)
-        self.connect(self.routing.lower, self.radio.upper)
-        self.connect(self.radio.antenna, self.antenna)
+        wire_stack(self)
 
     def setup(self) -> None:
-        if not self.channel.table.links[self.place.address] and not self.place.mobile:
-            warnings.warn(
-                "no node is within radio range of the base station; "
-                "move it (*.station_x, *.station_y) or raise **.communication_range",
-                PecnetWarning,
-                stacklevel=1,
-            )
+        fixed = not self.place.mobile and self.mobility is None
+        if fixed and not self.channel.table.links[self.place.address] and not self.radio.by_distance:
+            advice = f"move it ({self._placed_by}) or raise **.communication_range or the radios' power"
+            warnings.warn(f"no node is within radio range of {self._called}; {advice}", PecnetWarning, stacklevel=1)
 
     def start(self) -> None:
         self.radio.switch(True)
+        self._tell_place()
+
+    def _tell_place(self) -> None:
         self.record("station_x", self.place.x)
         self.record("station_y", self.place.y)
+
+
+class Gateway(Controller):
+    """Delivers the readings that protocols send to a sink, and ignores their other packets."""
+
+    readings = uses(Readings)
+
+    @on(Packet)
+    def receive(self, packet: Packet) -> None:
+        if isinstance(packet, Data):
+            self.readings.deliver(packet)
+
+
+@attrs.frozen
+class SinkRow:
+    address: int
+    x: float = column("m")
+    y: float = column("m")
+
+
+class Sink(BaseStation):
+    """Where readings are delivered. Like a base station, it has mains power and never fails."""
+
+    controller = slot(Controller, Gateway)
+    placed = signal("Where it is at the start", row=SinkRow, table="sinks")
+
+    _called, _placed_by = "a sink", "*.sinks"
+
+    def _tell_place(self) -> None:
+        self.placed.emit(SinkRow(self.place.address, self.place.x, self.place.y))

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from scipy.spatial import KDTree
 
-from pecnet.coverage.arrays import Floats
+from pecnet.coverage.arrays import Floats, Ints
 
 from ..place import Place
 from .track import Track
@@ -50,15 +50,29 @@ class Fleet:
 
     def near(self, address: int, radius: float) -> list[int]:
         """The other nodes that are now within ``radius`` of this one, in order."""
-        here, now = self.position(address), self._clock()
+        here, known, find = self.position(address), self._known.get, self._find
+        found = self._candidates(here, radius)
+        return [each for each in found if math.dist(here, known(each) or find(each)) <= radius and each != address]
+
+    def around(self, address: int, radius: float) -> tuple[Ints, Floats]:
+        """The same as an array, with their distances. It is quicker where there are many."""
+        here = self.position(address)
+        found = np.array(self._candidates(here, radius), dtype=np.intp)
+        places = np.array([self.position(each) for each in found.tolist()]) if self.moves else self._starts[found]
+        distances = np.hypot(*(places - here).T)
+        inside = (distances <= radius) & (found != address)
+        return found[inside], distances[inside]
+
+    def _candidates(self, here: tuple[float, float], radius: float) -> list[int]:
+        now = self._clock()
         if self._index is None or now >= self._index_until:
             self._index = KDTree(self.at(now))
             calm = (track.stays_within(self._slack, now) for track in self._tracks.values())
             self._index_until = min(calm, default=math.inf)
         # The tree rounds in its own way, so the distance decides.
-        found = self._index.query_ball_point(np.array(here), (radius + self._slack) * (1 + 1e-9), return_sorted=True)
-        known, find = self._known.get, self._find
-        return [each for each in found if math.dist(here, known(each) or find(each)) <= radius and each != address]
+        reach = (radius + self._slack) * (1 + 1e-9)
+        found: list[int] = self._index.query_ball_point(np.array(here), reach, return_sorted=True)
+        return found
 
     def _find(self, address: int) -> tuple[float, float]:
         track = self._tracks.get(address)

@@ -2,8 +2,8 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import networkx as nx
@@ -14,6 +14,7 @@ from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, gates, on, param
 
 from ..mobility.fleet import Fleet
+from .fates import Fates
 from .frames import Frame
 from .neighbours import MovingTable, NeighbourTable
 from .transceiver import Transceiver
@@ -42,7 +43,7 @@ class Channel(Module, ABC):
     #: Whether frames compete for the air, so that nodes should not all send at one instant.
     shared_medium = False
     _fleet: Fleet | None = None
-    _given_links = False
+    _given_links = _slept_too_soon = False
 
     @abstractmethod
     def reaches(self, frame: Frame, listeners: list[int]) -> list[int]:
@@ -52,6 +53,14 @@ class Channel(Module, ABC):
     def graph(self) -> "nx.Graph[int]":
         """The links now."""
         return self.table.graph
+
+    @property
+    def links_by_range(self) -> bool:
+        """Whether ``communication_range``, or a topology's own links, say who hears whom."""
+        return True
+
+    def tune(self, radios: Sequence[Transceiver]) -> None:
+        """Called by the network once the radios are made, before their nodes are told their places."""
 
     def link(self, fleet: Fleet, radios: Sequence[Transceiver], deployment: Deployment) -> "nx.Graph[int]":
         """The links at time 0: the topology's own, if it has any, or else by the radios' ranges.
@@ -83,30 +92,47 @@ class Channel(Module, ABC):
         self.table = NeighbourTable(graph)
         if self._fleet is not None and self._fleet.moves:
             self.table = MovingTable(self._fleet, [radio.communication_range for radio in radios], lambda: self.now)
-        #: The frames that were handed to a radio and never sent, by cause.
-        self.drops: Counter[str] = Counter()
+        self.fates = Fates(self._log_drop)
         #: By type of packet, since the monitor last cleared it.
         self.traffic: dict[type, Traffic] = defaultdict(Traffic)
         self._radios = radios
         self._frames = 0
         for radio in radios:
-            radio.dropped.subscribe(self._count_drop)
+            radio.fates = self.fates
 
     def start(self) -> None:
         self._receivers = [port.bind(Frame) for port in self.port]
         self._logging = any(radio.events.listeners for radio in self._radios)
 
     def finish(self) -> None:
-        for cause, count in self.drops.items():
+        fates = self.fates
+        if self.shared_medium or fates.watcher is not None:
+            self.record("frames_made", fates.made)
+            self.record("frames_sent", fates.completed)
+            self.record("frames_under_way", fates.under_way)
+        for cause, count in sorted(fates.drops.items()):
             self.record(f"frames_{cause.replace(' ', '_')}", count)
-        if self.drops["radio off"]:
+        if self._slept_too_soon:
             cause = "frames reached a radio that was off by then, and were never sent; stay awake until they have left"
             warnings.warn(cause, PecnetWarning, stacklevel=1)
 
-    def _count_drop(self, drop: tuple[Frame, str]) -> None:
-        frame, cause = drop
-        self.drops[cause] += 1
-        self._radios[frame.sender].log("dropped", type(frame.packet).__name__, detail=f"{cause}: {frame.packet!r}")
+    def log_frame(self, frame: Frame, causes: Mapping[int, str | None]) -> None:
+        """Add a frame to the event log, with why each addressee lost it, or None."""
+        self._frames += 1
+        what, detail = type(frame.packet).__name__, repr(frame.packet)
+        peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
+        self._radios[frame.sender].log("sent", what, peer, self._frames, detail)
+        for each, cause in causes.items():
+            kind, text = ("received", detail) if cause is None else ("lost", f"{cause}: {detail}")
+            self._radios[each].log(kind, what, frame.sender, self._frames, text)
+
+    def _log_drop(self, frame: Frame, cause: str) -> None:
+        radio = self._radios[frame.sender]
+        power = getattr(radio.parent, "power", None)
+        self._slept_too_soon |= cause == "radio off" and getattr(power, "live", True)
+        if radio.events.listeners:
+            peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
+            radio.log("dropped", type(frame.packet).__name__, peer, detail=f"{cause}: {frame.packet!r}")
 
     def _within_reach(self, frame: Frame) -> Collection[int]:
         """Who can hear a frame whose sender named a power or a distance."""
@@ -143,7 +169,10 @@ class Channel(Module, ABC):
         traffic.received += len(reached)
         traffic.lost += len(addressed) - len(reached)
         if self._logging:
-            self._log(frame, addressed, listeners, reached)
+            self.log_frame(frame, self._causes(addressed, listeners, reached))
+        missed = None
+        if self.fates.watcher is not None and len(reached) < len(addressed):
+            missed = next(filter(None, self._causes(addressed, listeners, reached).values()), None)
         if self.overhearing:
             for each in neighbours:
                 if radios[each].on and each not in addressed:
@@ -151,19 +180,13 @@ class Channel(Module, ABC):
         receivers = self._receivers
         for each in reached:
             receivers[each](frame)
+        self.fates.sent(frame, missed)
 
-    def _log(self, frame: Frame, addressed: Collection[int], listeners: list[int], reached: list[int]) -> None:
-        self._frames += 1
-        what, detail = type(frame.packet).__name__, repr(frame.packet)
-        peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
-        self._radios[frame.sender].log("sent", what, peer, self._frames, detail)
-        for each in addressed:
-            radio = self._radios[each]
-            if each in reached:
-                radio.log("received", what, frame.sender, self._frames, detail)
-            else:
-                cause = "channel loss" if each in listeners else "out of range" if radio.on else "radio off"
-                radio.log("lost", what, frame.sender, self._frames, f"{cause}: {detail}")
+    def _causes(self, addressed: Collection[int], listeners: list[int], reached: list[int]) -> dict[int, str | None]:
+        causes: dict[int, str | None] = {
+            each: "out of range" if self._radios[each].on else "radio off" for each in addressed
+        }
+        return causes | dict.fromkeys(listeners, "channel loss") | dict.fromkeys(reached)
 
 
 class RadioChannel(Channel):

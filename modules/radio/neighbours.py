@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from typing import cast
 
 import networkx as nx
 import numpy as np
@@ -76,23 +77,23 @@ class NeighbourTable:
         return route
 
 
-class MovingTable(NeighbourTable):
-    """The same where nodes move. Links are by range, and worked out for the instant at which someone asks."""
+class _UnsteadyTable(NeighbourTable):
+    """The same where links come and go. They are worked out for the instant at which someone asks."""
 
-    def __init__(self, fleet: Fleet, ranges: Sequence[float], clock: Callable[[], float]) -> None:
-        super().__init__(nx.empty_graph(len(ranges)))
-        self.links = {address: _InRange(address, fleet, ranges) for address in range(len(ranges))}
-        self._fleet, self._ranges, self._clock = fleet, ranges, clock
+    def __init__(self, links: Mapping[int, Collection[int]], clock: Callable[[], float]) -> None:
+        super().__init__(nx.empty_graph(len(links)))
+        self.links, self._clock = links, clock
         self._routed_at = 0.0
 
     @property
     def graph(self) -> "nx.Graph[int]":
-        graph: nx.Graph[int] = nx.empty_graph(len(self._ranges))
+        graph: nx.Graph[int] = nx.empty_graph(len(self.links))
         graph.add_edges_from(self.pairs().tolist())
         return graph
 
-    def pairs(self) -> NDArray[np.intp]:
-        return radio_links(self._fleet.at(self._clock()), self._ranges)
+    def set_live(self, address: int, live: bool) -> None:
+        self.live[address] = live
+        self._routes = {}
 
     def live_neighbours(self, address: int) -> int:
         return sum([self.live[each] for each in self.links[address]])
@@ -101,6 +102,38 @@ class MovingTable(NeighbourTable):
         if self._clock() != self._routed_at:
             self._routes, self._routed_at = {}, self._clock()
         return super().route(group, origin, to)
+
+
+class MovingTable(_UnsteadyTable):
+    """Links by range, among nodes that move."""
+
+    def __init__(self, fleet: Fleet, ranges: Sequence[float], clock: Callable[[], float]) -> None:
+        super().__init__({address: _InRange(address, fleet, ranges) for address in range(len(ranges))}, clock)
+        self._fleet, self._ranges = fleet, ranges
+
+    def pairs(self) -> NDArray[np.intp]:
+        return radio_links(self._fleet.at(self._clock()), self._ranges)
+
+
+class ChangingTable(_UnsteadyTable):
+    """Links between the nodes that reach each other, where ``reached`` says whom one reaches now."""
+
+    def __init__(self, count: int, reached: Callable[[int], Collection[int]], clock: Callable[[], float]) -> None:
+        super().__init__({address: _Mutual(address, reached) for address in range(count)}, clock)
+
+
+class _Mutual(Collection[int]):
+    def __init__(self, address: int, reached: Callable[[int], Collection[int]]) -> None:
+        self._address, self._reached = address, reached
+
+    def __contains__(self, other: object) -> bool:
+        return other in self._reached(self._address) and self._address in self._reached(cast(int, other))
+
+    def __iter__(self) -> Iterator[int]:
+        return iter([each for each in self._reached(self._address) if self._address in self._reached(each)])
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 class _InRange(Collection[int]):

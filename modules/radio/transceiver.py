@@ -1,13 +1,17 @@
 """Radios."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from pecnet.kernel import gate, on, param, signal, uses
+from pecnet.kernel import gate, on, param, uses
 
 from ..energy.store import EnergyStore
 from ..place import NodePart
+from .fates import Fates
 from .frames import Frame
+
+if TYPE_CHECKING:
+    from .phy import Phy
 
 
 class Transceiver(NodePart, ABC):
@@ -17,11 +21,15 @@ class Transceiver(NodePart, ABC):
     bitrate: float = param("250kbps", "Frames go out one after another at this rate", above=0)
     upper = gate(Frame)
     antenna = gate(Frame)
-    dropped = signal("A frame that could not be sent, and the cause")
     battery = uses(EnergyStore)
 
     #: True for a radio that pays for its own time in each state. The power manager then leaves it out of its watts.
     bills_time: ClassVar[bool] = False
+    #: True for a radio that sends as far as a frame's ``distance`` says, and prices that.
+    by_distance: ClassVar[bool] = False
+    #: Set by the channel: its count of frames and, on a ``Medium``, what a MAC drives.
+    fates: Fates
+    phy: "Phy | None" = None
 
     @abstractmethod
     def transmit_energy(self, frame: Frame) -> float:
@@ -44,6 +52,11 @@ class Transceiver(NodePart, ABC):
     def switch(self, on: bool) -> None:
         """Called by the power manager."""
         self.on = on
+        if self.phy is not None:
+            self.phy.switch(on)
+
+    def why_off(self) -> str:
+        return "radio off" if self.battery.residual_energy > 0 else "battery empty"
 
     def setup(self) -> None:
         #: The channel delivers only while it is true.
@@ -53,14 +66,20 @@ class Transceiver(NodePart, ABC):
 
     @on(Frame, gate="upper")
     def transmit(self, frame: Frame) -> None:
+        self.fates.offer(frame)
         if not self.on:
-            self.dropped.emit((frame, "radio off"))
-        elif not self.battery.spend(self.transmit_energy(frame)):
-            self.dropped.emit((frame, "battery empty"))
+            self.fates.drop(frame, self.why_off())
+        elif self.phy is not None:
+            self.phy.outbox.put(frame)
+        elif self.battery.spend(self.transmit_energy(frame)):
+            self._put_on_air(frame)
         else:
-            now = self.now
-            self._busy_until = (self._busy_until if self._busy_until > now else now) + frame.bits / self.bitrate
-            self.antenna.send(frame, self._busy_until - now)
+            self.fates.drop(frame, "battery empty")
+
+    def _put_on_air(self, frame: Frame) -> None:
+        now = self.now
+        self._busy_until = (self._busy_until if self._busy_until > now else now) + frame.bits / self.bitrate
+        self.antenna.send(frame, self._busy_until - now)
 
     @on(Frame, gate="antenna")
     def receive(self, frame: Frame) -> None:

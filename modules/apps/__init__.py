@@ -1,0 +1,1 @@
+"""Applications, which make readings, and the account of what becomes of them."""
