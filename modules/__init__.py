@@ -1,5 +1,7 @@
 """The sensor-network model: the parts of a node, the channel, the monitor and the coverage protocols."""
 
+from .apps.readings import Data, Reading, Readings
+from .apps.reporter import App, Reporter
 from .conformance.checks import check_protocol
 from .conformance.runs import Outcome
 from .energy.battery import Battery
@@ -7,6 +9,9 @@ from .energy.harvest import ConstantHarvester, Harvester
 from .energy.power import PowerManager, Status
 from .energy.store import EnergyStore, Term
 from .failures import Failures
+from .mac.base import Mac
+from .mac.csma import Csma
+from .mac.low_power import LowPowerListening
 from .mcu import Mcu
 from .mobility.base import Mobility
 from .mobility.random_waypoint import RandomWaypoint
@@ -27,15 +32,20 @@ from .protocols.ogdc import OGDC
 from .protocols.peas import PEAS
 from .protocols.peco import PeCO
 from .protocols.seam.protocol import Seam
+from .radio.cc2420 import CC2420
 from .radio.channel import Channel, RadioChannel
+from .radio.first_order import FirstOrder
 from .radio.frames import Frame, Send
+from .radio.medium import Medium
+from .radio.propagation import Links, LogNormal, Propagation, UnitDisk
 from .radio.transceiver import Radio, Transceiver
 from .routing.base import Routing
+from .routing.collection import Collection, OneHop
 from .routing.fewest_hops import FewestHops
 from .routing.flooding import Flooding
 from .sensing.shapes import Elfes, Sector
 from .sensing.unit import SensingUnit
-from .station import BaseStation, Controller, StationProtocol
+from .station import BaseStation, Controller, Sink, StationProtocol
 from .wired.host import Host
 from .wired.link import WiredLink
 from .wired.network import GraphNetwork
@@ -44,25 +54,31 @@ from .wired.traffic import Datagram, TrafficSink, TrafficSource
 from .wired.vertex import GraphNode
 
 __all__ = [
+    "CC2420",
     "CCP",
     "DESK",
     "GAF",
     "OGDC",
     "PEAS",
     "AlwaysOn",
+    "App",
     "BaseStation",
     "Battery",
     "Channel",
+    "Collection",
     "ConstantHarvester",
     "Controller",
     "CoverageMonitor",
     "CoverageProtocol",
+    "Csma",
+    "Data",
     "Datagram",
     "DiLCO",
     "Elfes",
     "EnergyStore",
     "Failures",
     "FewestHops",
+    "FirstOrder",
     "Flooding",
     "Frame",
     "GraphNetwork",
@@ -73,17 +89,27 @@ __all__ = [
     "Host",
     "Info",
     "LeaderProtocol",
+    "Links",
+    "LogNormal",
+    "LowPowerListening",
+    "Mac",
     "Mcu",
+    "Medium",
     "Mobility",
+    "OneHop",
     "Outcome",
     "PeCO",
     "PeriodicProtocol",
     "Place",
     "PowerManager",
+    "Propagation",
     "Protocol",
     "Radio",
     "RadioChannel",
     "RandomWaypoint",
+    "Reading",
+    "Readings",
+    "Reporter",
     "Router",
     "Routing",
     "Seam",
@@ -93,6 +119,7 @@ __all__ = [
     "SensorNetwork",
     "SensorNode",
     "ShortestPathRouter",
+    "Sink",
     "StationProtocol",
     "Status",
     "Subregion",
@@ -100,6 +127,7 @@ __all__ = [
     "TrafficSink",
     "TrafficSource",
     "Transceiver",
+    "UnitDisk",
     "WiredLink",
     "check_protocol",
 ]
