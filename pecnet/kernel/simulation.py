@@ -139,7 +139,7 @@ class Simulation:
         except RunError:
             self._finished = True
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self._finished = True
             when = f"at t = {self.now:.9f}".rstrip("0").rstrip(".") + " s"
             if isinstance(error, Standstill):

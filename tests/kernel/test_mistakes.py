@@ -41,7 +41,7 @@ def test_an_instant_that_gets_on_is_left_alone(width, depth, delay):
     assert simulation.events == width * (depth + 1)
 
 
-@pytest.mark.parametrize(("hook", "error", "when"), [("setup", InputError, "built")])
+@pytest.mark.parametrize(("hook", "error", "when"), [("setup", InputError, "built"), ("finish", RunError, "t = 0 s")])
 def test_an_exit_is_a_failure_like_another(hook, error, when):
     with pytest.raises(error, match=rf"Exits failed .*{when}: SystemExit: 0 \(.*test_mistakes.py, line"):
         Simulation(type("Exits", (Module,), {hook: lambda self: sys.exit(0)})).run()
