@@ -15,6 +15,7 @@ from pecnet.analysis.summary import printable
 from pecnet.analysis.tables import STATUSES
 from pecnet.errors import InputError
 from pecnet.trace import Trace
+from pecnet.values.display import readable
 
 Differences = dict[str, tuple[Any, Any]]
 
@@ -42,7 +43,8 @@ class Comparison:
 
     def __str__(self) -> str:
         """What ``pecnet compare`` prints."""
-        lines = [*_listed("Parameters that differ:", self.parameters)] or ["The parameters are the same."]
+        shown = {name: (_readable(a), _readable(b)) for name, (a, b) in self.parameters.items()}
+        lines = [*_listed("Parameters that differ:", shown)] or ["The parameters are the same."]
         lines += _listed("Versions that differ:", self.versions)
         if not self.same_nodes:
             lines.append("The nodes differ in number, place, battery or range.")
@@ -66,6 +68,10 @@ def _listed(heading: str, differences: Differences) -> Iterator[str]:
     for name, pair in differences.items():
         texts = ["(none)" if value is None else f"{value:.6g}" if type(value) is float else value for value in pair]
         yield "  {}: {} -> {}".format(name, *(pair if texts[0] == texts[1] else texts))
+
+
+def _readable(value: object) -> object:
+    return readable(value) if isinstance(value, str) else value
 
 
 def _where(nodes: list[int]) -> str:
@@ -95,7 +101,8 @@ def compare(first: str | os.PathLike[str] | Trace, second: str | os.PathLike[str
 def _only(source: str | os.PathLike[str] | Trace) -> Trace:
     traces = load(source).traces
     if len(traces) > 1:
-        raise InputError(f"{source}: the folder holds {len(traces)} traces; name one, such as {traces[0]}")
+        hint = f"name one, such as {traces[0]}, or compare groups with `pecnet summary --baseline`"
+        raise InputError(f"{source}: the folder holds {len(traces)} traces; {hint}")
     return traces[0]
 
 

@@ -34,9 +34,13 @@ class Group:
     @property
     def label(self) -> str:
         """Such as ``protocol=PeCO, n=200``; the name of the configuration where there are no variables."""
+        return ", ".join(f"{name}={value}" for name, value in self.variables.items()) or self.title
+
+    @property
+    def title(self) -> str:
+        """The name of its configuration, or of its scenario for ``General``."""
         scenario, config = _origin(self.traces[0])
-        title = scenario if config == "General" else config
-        return ", ".join(f"{name}={value}" for name, value in self.variables.items()) or title
+        return scenario if config == "General" else config
 
 
 def conditions(trace: Trace) -> Facts:
@@ -54,8 +58,11 @@ def conditions(trace: Trace) -> Facts:
 def group_runs(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
     """Group traces, each given with its conditions. A run that is stored twice is taken once."""
     found: dict[tuple[str, int], dict[object, list[Trace]]] = defaultdict(dict)
+    runs = list(runs)
+    of_seed = _seed_variables(runs)
     for trace, facts in runs:
-        variables = {name: _plain(str(text)) for name, text in trace.about.get("variables", {}).items()}
+        swept = trace.about.get("variables", {})
+        variables = {name: _plain(str(text)) for name, text in swept.items() if (_origin(trace), name) not in of_seed}
         experiment, fingerprint = json.dumps([_origin(trace), variables, facts]), trace.attrs["fingerprint"]
         # Runs that are not repeatable are measurements of their own, even from one seed.
         run = (trace.attrs["seed"], trace.attrs["repetition"], trace.attrs["repeatable"] or fingerprint)
@@ -78,6 +85,24 @@ def group_runs(runs: Iterable[tuple[Trace, Mapping[str, str]]]) -> list[Group]:
         facts = _files_as_types(facts) | {"variant": str(variant)}
         families[tuple(variables)].append((Group(variables, tuple(traces), copies), facts))
     return sorted((group for family in families.values() for group in _labelled(family)), key=_order)
+
+
+def _seed_variables(runs: Sequence[tuple[Trace, Mapping[str, str]]]) -> set[tuple[tuple[str, str], str]]:
+    """Each origin's variables that change the seed and nothing else, as in ``seed-set = ${1..3}``."""
+    seeds: dict[tuple[tuple[str, str], str], set[tuple[str, object]]] = defaultdict(set)
+    courses: dict[tuple[tuple[str, str], str], dict[str, set[tuple[str, int]]]] = defaultdict(lambda: defaultdict(set))
+    for trace, facts in runs:
+        swept, digest = trace.about.get("variables", {}), hash(frozenset(facts.items()))
+        for name, text in swept.items():
+            seeds[_origin(trace), name].add((str(text), trace.attrs["seed"]))
+            courses[_origin(trace), name][repr({**swept, name: None})].add((str(text), digest))
+    found = set()
+    for key, pairs in seeds.items():
+        in_step = len(pairs) == len({text for text, _ in pairs}) == len({seed for _, seed in pairs})
+        alike = courses[key].values()  # Runs that agree in all other variables.
+        if in_step and any(len(each) > 1 for each in alike) and all(len({d for _, d in each}) == 1 for each in alike):
+            found.add(key)
+    return found
 
 
 def _origin(trace: Trace) -> tuple[str, str]:

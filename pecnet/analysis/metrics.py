@@ -1,23 +1,28 @@
 """The figures that sum up one run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pecnet.analysis.deaths import deaths
 from pecnet.coverage.arrays import Floats
 from pecnet.coverage.field import FIELD_KEYS
 from pecnet.trace import Trace
 
-LEVELS = (95, 90, 85, 80, 50)
+LEVELS = (95, 90, 85, 80, 50)  # The paper's.
 EARLY_PERIODS = 14
 ENERGY_TERMS = ("communication", "listening", "computation", "active", "sleep")
 
 # Results that describe the sensor model's setting, and measure nothing.
-SETTING = frozenset({"protocol", "end", "period", "grid_step", "station_x", "station_y", *FIELD_KEYS})
-_CONTRACT = ("protocol", "nodes", "periods", "lifetime_95", "lifetime_50", "early_coverage", "early_active_ratio")
+SETTING = frozenset(
+    {"protocol", "end", "period", "grid_step", "station_x", "station_y", "coverage_measured", *FIELD_KEYS}
+)
+DATA = ("delivery_ratio", "mean_delay")  # Results that are keys of a sensor run's summary too.
+OF_COVERAGE = ("lifetime_99", "lifetime_95", "lifetime_50", "early_coverage", "early_active_ratio")
+SPREAD = ("mean", "min", "max", "sum")
 
 
 def lifetime(coverage: ArrayLike, level: float) -> int:
@@ -30,54 +35,94 @@ def is_sensor_run(trace: Trace) -> bool:
     return {"periods", "nodes"} <= set(trace.tables) and "periods/coverage" in trace
 
 
-def lifetimes(coverage: ArrayLike, end: object, name: str) -> tuple[dict[str, int], list[str]]:
+def measures_coverage(trace: Trace) -> bool:
+    return is_sensor_run(trace) and bool(trace.results.get("coverage_measured", True))
+
+
+def covers(summary: Mapping[str, Any]) -> bool:
+    """The same, from a run's summary."""
+    return summary["periods"] is not None and bool(summary["results"].get("coverage_measured", True))
+
+
+def lifetimes(
+    coverage: ArrayLike, end: object, name: str, levels: Iterable[int] = (99, *LEVELS)
+) -> tuple[dict[str, int], list[str]]:
     """The lifetime at each level, and which of them the run ended too early to show."""
-    found = {f"{name}_{level}": lifetime(coverage, level) for level in LEVELS}
+    found = {f"{name}_{level}": lifetime(coverage, level) for level in levels}
     # With no node left, the next period would cover nothing: no lifetime is in doubt.
     return found, [key for key, periods in found.items() if periods == np.size(coverage) and end != "no nodes"]
 
 
 def summarise(trace: Trace) -> dict[str, Any]:
     """One run, as plain values that strict JSON can hold."""
-    results = trace.results
+    results, about = trace.results, trace.results_about
     summary = {
         "file": str(trace.path) if trace.path else None,
         "scenario": trace.about.get("scenario"),
         "config": trace.about.get("config"),
         "variables": trace.about.get("variables", {}),
         **{key: trace.attrs[key] for key in ("network", "seed", "repetition", "fingerprint", "repeatable")},
-        **dict.fromkeys(_CONTRACT),
+        **dict.fromkeys(("protocol", "nodes", "periods", *OF_COVERAGE)),
         "cut_short": [],
     }
     if is_sensor_run(trace):
         summary |= _sensor_metrics(trace, results)
     summary["results"] = results
+    summary["units"] = {name: each["unit"] for name, each in about.items() if each["unit"]}
+    summary["spread"] = {
+        name: {key: each[key] for key in ("modules", *SPREAD)}
+        for name, each in about.items()
+        if "mean" in each and not each["combine"]
+    }
     return dict(finite(summary))
 
 
 def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
-    terms = [f"energy/{term}" for term in ENERGY_TERMS]
-    periods = trace.table("periods", ["coverage", "active_ratio", "live_connected", *terms])
-    coverage, end = periods["coverage"], results.get("end")
-    plain, cut = lifetimes(coverage, end, "lifetime")
-    connected, cut_connected = lifetimes(np.where(periods["live_connected"], coverage, 0), end, "connected_lifetime")
-    energy = np.sum([periods[term] for term in terms], axis=0)
+    periods = trace.table("periods", [name for name, shape in trace.columns("periods").items() if len(shape) == 1])
+    length, nodes = len(periods["coverage"]), len(trace["nodes/x"])
+    energy = np.sum([values for name, values in periods.items() if name.startswith("energy/")], axis=0)
+    found: dict[str, Any] = {"protocol": results.get("protocol"), "nodes": nodes, "periods": length}
+    found |= {"end": results.get("end"), "cut_short": []}
+    if covering := measures_coverage(trace):
+        found |= _coverage_metrics(periods, energy, found["end"], _levels(trace))
+    found |= (died := deaths(trace, nodes))
+    found["cut_short"] += [name for name, before in died.items() if before == length]
+    found["final_live_ratio"] = _mean(periods["live_ratio"][-1:])
+    found["energy_per_period"] = _mean(energy)
+    if np.any(periods.get("harvested", 0)):
+        found |= {name: float(periods[name].sum()) for name in ("harvested", "spilled") if name in periods}
+    found |= {name: results[name] for name in DATA if isinstance(results.get(name), int | float)}
     solves = trace.table("solves", ["status", "late"]) if "solves" in trace.tables else {}
-    return {
-        "protocol": results.get("protocol"),
-        "nodes": len(trace["nodes/x"]),
-        "periods": len(coverage),
-        "end": end,
-        "early_coverage": early(coverage),
-        "early_active_ratio": early(periods["active_ratio"]),
-        **plain,
-        **connected,
-        "cut_short": cut + cut_connected,
-        **{f"energy_per_period_{level}": _mean(energy[: plain[f"lifetime_{level}"]]) for level in (95, 50)},
-        "solves": len(solves.get("status", ())),
-        "limited_solves": list(solves.get("status", ())).count("limit"),
-        "late_solves": int(np.sum(solves.get("late", 0))),
+    if covering or solves:
+        found["solves"] = len(solves.get("status", ()))
+        found["limited_solves"] = list(solves.get("status", ())).count("limit")
+        found["late_solves"] = int(np.sum(solves.get("late", 0)))
+    return found
+
+
+def _coverage_metrics(periods: Mapping[str, Any], energy: Floats, end: object, levels: list[int]) -> dict[str, Any]:
+    coverage = periods["coverage"]
+    curves = {
+        "lifetime": coverage,
+        "connected_lifetime": np.where(periods["live_connected"], coverage, 0),
+        "active_connected_lifetime": np.where(periods["active_connected"], coverage, 0),
     }
+    known = [name for name in ("mean_coverage", "delivered_coverage") if not np.isnan(periods.get(name, np.nan)).all()]
+    if "delivered_coverage" in known:
+        curves["delivered_lifetime"] = periods["delivered_coverage"]
+    found: dict[str, Any] = {f"early_{name}": early(periods[name]) for name in ("coverage", "active_ratio", *known)}
+    found |= {"best_coverage": float(coverage.max()) if len(coverage) else None, "cut_short": []}
+    for name, curve in curves.items():
+        lasted, cut_short = lifetimes(curve, end, name, levels)
+        found |= lasted
+        found["cut_short"] += cut_short
+    return found | {f"energy_per_period_{level}": _mean(energy[: found[f"lifetime_{level}"]]) for level in (95, 50)}
+
+
+def _levels(trace: Trace) -> list[int]:
+    """The usual levels, and the one that the network was asked to keep."""
+    required = trace.parameters.get(f"{trace.attrs['network']}.required_coverage", "")
+    return sorted({99, *LEVELS, *([int(required)] if required.isdecimal() else [])}, reverse=True)
 
 
 def early(series: Floats) -> float | None:

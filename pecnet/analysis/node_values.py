@@ -13,12 +13,16 @@ from pecnet.values.units import Quantity
 
 def node_values(trace: Trace, name: str) -> Floats:
     """``name`` is a path inside a node, such as ``mcu.scale``. Values are in SI units, and NaN where not known."""
-    values = np.full(len(trace["nodes/x"]), np.nan)
+    texts = node_texts(trace, name)
+    numbers = {text: _number(text) if text else np.nan for text in set(texts)}
+    return np.array([numbers[text] for text in texts], float)
+
+
+def node_texts(trace: Trace, name: str) -> list[str]:
+    """The same as the trace's text, which is empty for a node that has no such parameter."""
     key = re.compile(rf".*\.node\[(\*|[0-9]+)\]\.{re.escape(name)}")
     texts = {found[1]: text for path, text in trace.parameters.items() if (found := key.fullmatch(path))}
-    for index in sorted(texts):  # "*" sorts first, and the exceptions follow.
-        values[slice(None) if index == "*" else int(index)] = _number(texts[index])
-    return values
+    return [texts.get(str(index), texts.get("*", "")) for index in range(len(trace["nodes/x"]))]
 
 
 def _number(text: str) -> float:

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
+from pecnet.analysis.paired import paired_rows, pairings
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.recount import Recount
 from pecnet.analysis.scalars import scalar_rows
-from pecnet.analysis.summary import summary_text
+from pecnet.analysis.summary import summary_html, summary_text
 from pecnet.analysis.tables import LongTable
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.trace import Trace
@@ -51,6 +52,12 @@ class Results:
     def __str__(self) -> str:
         """The table that ``pecnet summary`` prints."""
         return summary_text(rows.summarised_groups(self.summaries()))
+
+    def _repr_html_(self) -> str | None:
+        return summary_html(rows.summarised_groups(self.summaries())) if self.traces else None
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self) if self.traces else repr(self))
 
     def each(self, read: Callable[[Trace], T]) -> Iterator[tuple[Trace, T]]:
         """Each trace with what ``read`` makes of it, passing over those for which it raises ``InputError``."""
@@ -91,6 +98,13 @@ class Results:
     def grouped(self, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
         """A row for each group: the mean of each metric and, as ``<metric>_ci``, half its 95 % confidence interval."""
         return _frame(rows.group_rows(rows.summarised_groups(self.summaries(bound=bound, grid=grid))))
+
+    def paired(self, baseline: str, *, bound: bool = False, grid: float | None = None) -> pd.DataFrame:
+        """A row for each group and metric: its mean ``difference`` from ``baseline`` on the same networks.
+
+        ``baseline`` is a variable's value, such as ``"PeCO"`` or ``"alpha=0.5"``. ``ci`` is half the 95 % interval.
+        """
+        return _frame(paired_rows(pairings(rows.summarised_groups(self.summaries(bound=bound, grid=grid)), baseline)))
 
     def periods(self, columns: Columns = None) -> pd.DataFrame:
         """A row for each period: coverage, ratios, connectivity and the five energy terms."""

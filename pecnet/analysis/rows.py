@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from pecnet.analysis.grouping import ORIGIN, Group, conditions, group_runs
-from pecnet.analysis.statistics import estimates, free_name
+from pecnet.analysis.metrics import DATA, SPREAD
+from pecnet.analysis.statistics import estimates, free_name, unfitting
 from pecnet.trace import Trace
 
 Row = dict[str, Any]
@@ -17,7 +18,7 @@ _OWN = ("run", "repetition")
 def labels(traces: Sequence[Trace], groups: Sequence[Group]) -> Labels:
     """What leads each row of a run: its place among ``traces``, its group's variables, and its repetition."""
     variables = {
-        trace: {free_name(name, _OWN, "variable"): value for name, value in values.items()}
+        trace: {free_name(name, _OWN, "variable"): value for name, value in (values | _of_seed(trace, values)).items()}
         for group, values in zip(groups, _typed(groups), strict=True)
         for trace in (*group.traces, *group.copies)
     }
@@ -26,6 +27,12 @@ def labels(traces: Sequence[Trace], groups: Sequence[Group]) -> Labels:
         for number, trace in enumerate(traces)
         if trace in variables
     }
+
+
+def _of_seed(trace: Trace, variables: Row) -> Row:
+    """The variables that only chose the run's seed, and so are not its group's."""
+    own = {name: str(text) for name, text in trace.about.get("variables", {}).items() if name not in variables}
+    return {name: int(text) if text.isdecimal() else text for name, text in own.items()}
 
 
 def label_name(label: str, columns: Collection[str]) -> str:
@@ -65,11 +72,14 @@ def _rounded(value: float, digits: int) -> float:
 
 
 def _flat(summary: Row) -> Row:
-    row = {key: value for key, value in summary.items() if key not in ("variables", "results")}
+    left_out = ("variables", "results", "units", "spread", *unfitting(summary))
+    row = {key: value for key, value in summary.items() if key not in left_out}
     row["cut_short"] = " ".join(row["cut_short"])
     for name, value in summary["results"].items():
-        if name not in ("protocol", "end") or row.get(name) != value:
+        if name not in ("protocol", "end", *DATA) or name not in row or row[name] != value:
             row[free_name(name, {*summary, *row, "run"}, "result")] = value
+    for name, spread in summary["spread"].items():
+        row |= {free_name(f"{name}_{rule}", row, "modules"): spread[rule] for rule in SPREAD}
     return row
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pecnet.analysis.metrics import SETTING
+from pecnet.analysis.metrics import DATA, OF_COVERAGE, SETTING, SPREAD, covers
 
 _IDENTITY = frozenset(
     {"file", "scenario", "config", "variables", "network", "seed", "repetition", "fingerprint", "repeatable"}
-    | {"protocol", "end", "cut_short", "results"}
+    | {"protocol", "end", "cut_short", "results", "units", "spread"}
 )
 
 
@@ -31,13 +31,34 @@ def mean_interval(values: Iterable[float | None]) -> tuple[float, float]:
     return float(sample.mean()), float(margin)
 
 
-def measures(summary: Mapping[str, Any]) -> dict[str, float | None]:
-    """The numbers of a run's summary that can be averaged, those that its modules recorded included."""
+def unfitting(summary: Mapping[str, Any]) -> tuple[str, ...]:
+    """The keys that every summary has, but that a sensor run which is not about coverage has no use for."""
+    return OF_COVERAGE if summary["periods"] is not None and not covers(summary) else ()
+
+
+def result_keys(summary: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
+    """The key of each number that modules recorded, with its name and, for a part of a spread, which."""
     sensing = summary["periods"] is not None
-    found = {key: value for key, value in summary.items() if sensing and key not in _IDENTITY}
+    found: dict[str, tuple[str, str]] = {}
+    taken = {*summary, "run", "runs", "group"} - {*DATA}
     for name, value in summary["results"].items():
         if isinstance(value, int | float | None) and not (sensing and name in SETTING):
-            found[free_name(name, {*summary, *found, "run", "runs", "group"}, "result")] = value
+            key = free_name(name, {*taken, *found}, "result")
+            found[key] = (name, "mean" if name in summary["spread"] else "")
+            for rule in SPREAD[1:] if name in summary["spread"] else ():
+                found[free_name(f"{key}_{rule}", {*taken, *found, *summary["results"]}, "modules")] = (name, rule)
+    return found
+
+
+def measures(summary: Mapping[str, Any]) -> dict[str, float | None]:
+    """The numbers of a run's summary that can be averaged, those that its modules recorded included.
+
+    A name that several modules recorded, with no rule to combine them, is their mean, and the spread follows it.
+    """
+    left_out = {*_IDENTITY, *unfitting(summary)}
+    found = {key: value for key, value in summary.items() if summary["periods"] is not None and key not in left_out}
+    for key, (name, rule) in result_keys(summary).items():
+        found[key] = summary["spread"][name][rule] if rule else summary["results"][name]
     return found
 
 

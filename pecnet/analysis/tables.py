@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pecnet.analysis.deaths import STATUSES as STATUSES
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.rows import Labels, label_name
 from pecnet.errors import InputError
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 Block = dict[str, NDArray[Any]]
 
-STATUSES = ("OFF", "COMMUNICATION", "LISTENING", "COMPUTATION", "ACTIVE", "SLEEP", "CRASHED")
 BLOCK_ROWS = 50_000
 _PER_MODULE = {"scalars": SCALARS, "histograms": BINS}
 _ROW_NUMBERS = {"periods": "period", "nodes": "node", "subregions": "subregion"}

@@ -23,8 +23,10 @@ from pecnet.cli import main
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, Simulation, param, signal
 from pecnet.kernel.settings import Setting
-from pecnet.modules.records import EnergyTerms, PeriodRow
+from pecnet.modules.records import EnergyTerms
 from pecnet.trace import record
+
+DEATHS = ["first_death", "half_death", "last_death"]
 
 
 @attrs.frozen
@@ -38,6 +40,22 @@ class Solve:
     status: str
     late: bool
     program: bytes
+
+
+@attrs.frozen(eq=False)
+class PeriodRow:
+    """The columns of the first release."""
+
+    live_connected: bool
+    active_connected: bool
+    active: np.ndarray
+    leader: np.ndarray
+    status: np.ndarray
+    energy: EnergyTerms
+    residual_energy: np.ndarray
+    coverage: float
+    active_ratio: float
+    live_ratio: float
 
 
 class Scripted(Module):
@@ -109,7 +127,7 @@ def test_metrics_of_one_run():
     assert [summary[f"connected_lifetime_{level}"] for level in (95, 50)] == [2, 3]
     assert (summary["energy_per_period_95"], summary["energy_per_period_50"]) == (10.5, 12)
     assert summary["early_coverage"] == pytest.approx(484 / 6)
-    assert (summary["nodes"], summary["periods"], summary["cut_short"]) == (3, 6, [])
+    assert (summary["nodes"], summary["periods"], summary["cut_short"]) == (3, 6, DEATHS)
     assert (summary["solves"], summary["limited_solves"], summary["late_solves"]) == (6, 2, 1)
     assert (summary["results"]["nodes"], summary["results"]["odd"]) == (-7, None)
 
@@ -130,7 +148,10 @@ def test_early_means_take_fourteen_periods_and_no_lifetime_has_no_energy():
 )
 def test_lifetimes_cut_short_are_marked(end, coverage, cut):
     results = load(run(end=end, coverage=coverage))
-    assert set(results.summary()[0]["cut_short"]) == cut | {f"connected_{name}" for name in cut}
+    assert set(results.summary()[0]["cut_short"]) == {
+        *DEATHS,
+        *(kind + name for name in cut for kind in ("", "connected_", "active_connected_")),
+    }
     assert ("≥" in str(results)) == bool(cut)
 
 
@@ -139,7 +160,8 @@ def test_a_run_with_no_period():
     assert results.summary()[0]["early_coverage"] is None
     assert results.periods().empty
     assert results.states().empty
-    assert "≥0" in str(results)
+    assert "Lifetime" not in str(results)
+    assert "sim-time-limit is shorter than one period" in str(results)
 
 
 @given(st.lists(st.integers(0, 100)), st.integers(1, 100))
