@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import pecnet
 from pecnet import InputError, PecnetError, PecnetWarning, Simulation
-from pecnet.modules import Datagram, GraphNetwork, Router
+from pecnet.modules import Datagram, GraphNetwork, Router, TrafficSource
 
 FIRST_ONLY = {"*.node[0].source.typename": "TrafficSource", "**.source.typename": "none"}
 GUIDE = Path(__file__).parents[2] / "docs" / "guides" / "wired.md"
@@ -32,6 +32,26 @@ def test_a_burst_is_stored_and_forwarded_and_the_tail_is_dropped(simulate):
     levels = results.scalars().query("module == 'GraphNetwork.link[0]'").set_index("name")["value"]
     assert (levels["busy:timeavg"], levels["length:timeavg"]) == pytest.approx((0.024, 0.048))
     assert total["delivery_ratio"] == 60
+
+
+def test_each_delay_is_that_of_lindleys_recursion():
+    made, delays = [], []
+
+    class Noting(TrafficSource):
+        def make(self, destination):
+            made.append(super().make(destination))
+            return made[-1]
+
+    source = {"typename": Noting, "interval": "exponential(10ms)", "size": "exponential(1000B)", "count": 500}
+    values = {f"node[0].source.{name}": value for name, value in source.items()}
+    simulation = build(nx.path_graph(2), **values, **{"node[1].source.typename": "none"})
+    simulation.network.node[1].sink.delay.subscribe(delays.append)
+    simulation.run()
+    free, expected = 0, []
+    for datagram in made:
+        free = max(free, datagram.born) + datagram.bits / 1e6
+        expected.append(free - datagram.born)
+    assert len(delays) == 500 and delays == pytest.approx(expected, abs=2e-9)
 
 
 def test_packets_in_the_queue_and_on_the_line_are_under_way(simulate):

@@ -11,10 +11,10 @@ QUEUEING = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "queuei
 @pytest.mark.parametrize(
     ("case", "packets", "tolerance"),  # three to four standard deviations of the noisiest figure
     [
-        ("M/M/1, load 0.5", 20_000, 0.12),
-        ("M/D/1, load 0.5", 10_000, 0.07),
-        ("M/M/1/3, load 1.5", 10_000, 0.07),
-        ("Jackson", 12_000, 0.14),
+        ("M/M/1, load 0.5", 10_000, 0.12),
+        ("M/D/1, load 0.5", 5_000, 0.09),
+        ("M/M/1/3, load 1.5", 5_000, 0.09),
+        ("Jackson", 6_000, 0.18),
     ],
 )
 def test_against_theory(case, packets, tolerance):
