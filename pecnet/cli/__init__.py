@@ -4,12 +4,13 @@ import importlib
 import os
 import sys
 import warnings
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
 
 from pecnet import __version__
 from pecnet.errors import InputError, PecnetError, PecnetWarning
+from pecnet.printing import spell_out_missing_signs
 
 # Each is the object `command` of the module of that name, which imports heavy libraries only when it runs.
 _COMMANDS = (
@@ -28,6 +29,10 @@ _COMMANDS = (
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        spell_out_missing_signs()
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Unpack
 
+from threadpoolctl import threadpool_limits
+
 from pecnet.analysis import Results
 from pecnet.config.lookup import Lookup
 from pecnet.errors import InputError
@@ -39,7 +41,8 @@ def run(
     in memory. ``jobs`` worker processes do the runs, by default one a core, unless ``scheduler`` gives the address,
     client or cluster of Dask. ``progress`` shows a bar if the standard error is a terminal.
 
-    Raises InputError before any run starts, or StudyError once all have been tried.
+    Raises InputError before any run starts, or StudyError once all have been tried. That is an InputError too if every
+    failure is due to bad input.
     """
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"the number of jobs must be a whole number from 1, not {jobs}")
@@ -56,7 +59,8 @@ def run(
         if runner.output:
             stack.enter_context(folder.opened(runner.output))
         with_bar = progress and sys.stderr.isatty()
-        with closing:  # The workers end before the folder is cleared of their drafts.
+        # The workers end before the folder is cleared of their drafts.
+        with closing, _one_thread():
             if plan.only and scheduler is None:
                 runner.run_built(plan.only, with_bar)
             else:
@@ -98,11 +102,17 @@ def build(scenario: Scenario = PECO, *, repetition: int = 0, **overrides: Unpack
 def _plan(request: Request, notices: Notices) -> Plan:
     noticed: dict[job.Notice, None] = {}
     try:
-        with job.noticing() as noticed:
+        with job.noticing() as noticed, _one_thread():
             return Plan(request)
     finally:
         for notice in noticed:
             notices.show(notice)
+
+
+def _one_thread() -> contextlib.AbstractContextManager[object]:
+    """As in a worker. A run's arrays are small, and on a busy machine BLAS's threads only wait for each other."""
+    limits: contextlib.AbstractContextManager[object] = threadpool_limits(1)
+    return limits
 
 
 def _pool(most_runs: int, jobs: int | None, scheduler: Any) -> pools.Pool:

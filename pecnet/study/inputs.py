@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import itertools
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -62,6 +63,7 @@ class Inputs:
     def opened(self) -> Iterator["Files"]:
         """The files in place if they are there and unchanged; otherwise copies, laid out alike."""
         with contextlib.ExitStack() as stack:
+            stack.enter_context(sources.without_bytecode())
             files = Files(self.named, None)
             if any(_read(file) != content for file, content in self.contents.items()):
                 files = Files(self.named, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pecnet-"))))
@@ -86,11 +88,20 @@ class Files:
         return self.copies.joinpath(*file.parts[1:]) if self.copies else file
 
     def locate(self, path: Path) -> Path:
-        return self.copy_of(self.named[path]) if self.copies and path in self.named else path
+        if not self.copies:
+            return path
+        # A Windows client's settings have its backslashes and drives, which this system takes for letters.
+        as_on_windows = local_path(re.sub(r".*/(?=[A-Za-z]:/)", "", path.as_posix().replace("\\", "/")))
+        return next((self.copy_of(self.named[each]) for each in (path, as_on_windows) if each in self.named), path)
 
     def as_original(self, message: str) -> str:
         """A message that names the user's files, where it named the copies."""
         return message.replace(str(self.copies), "") if self.copies else message
+
+
+def local_path(text: str) -> Path:
+    """A client's path as one of this system. Off Windows, ``C:/a`` is ``/C:/a``, so that it stays absolute."""
+    return Path("/" + text if os.name != "nt" and re.match(r"[A-Za-z]:/", text) else text)
 
 
 def _read(file: Path) -> bytes | None:

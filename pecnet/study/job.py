@@ -4,13 +4,13 @@ import contextlib
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
 from pecnet.config.lookup import Lookup
 from pecnet.config.sweep import Combination
-from pecnet.errors import PecnetError, RunError
+from pecnet.errors import InputError, PecnetError, RunError
 from pecnet.kernel import Simulation
 from pecnet.study.inputs import Files, Inputs
 from pecnet.study.sources import own_source
@@ -36,6 +36,19 @@ class Outcome:
     trace: Trace | None = None
     error: str = ""
     notices: tuple[Notice, ...] = ()
+    #: What the error is due to. Only the machine may do better at another try.
+    fault: Literal["input", "program", "machine"] = "machine"
+
+    @classmethod
+    def of_failure(cls, failure: BaseException) -> "Outcome":
+        chain: list[BaseException] = [failure]
+        while (earlier := chain[-1].__cause__ or chain[-1].__context__) and earlier not in chain:
+            chain.append(earlier)
+        # A model's refusal of a value arrives inside the kernel's account of where it happened.
+        if refusal := next((each for each in (failure, failure.__cause__) if isinstance(each, InputError)), None):
+            return cls(error=str(refusal), fault="input")
+        passing = any(isinstance(each, OSError | MemoryError) for each in chain)
+        return cls(error=cause_of(failure), fault="machine" if passing else "program")
 
 
 @attrs.frozen
@@ -59,7 +72,7 @@ def build(combination: Combination, repetition: int, lookup: Lookup, locate: Cal
 
 def execute(inputs: Inputs, load: Callable[[], Job]) -> Outcome:
     """Do a run, and report any failure as text. ``load`` is called once the user's modules can be imported."""
-    files, trace, error = Files({}, None), None, ""
+    files = Files({}, None)
     with noticing() as notices:
         try:
             with inputs.opened() as files:
@@ -69,10 +82,11 @@ def execute(inputs: Inputs, load: Callable[[], Job]) -> Outcome:
                 built = build(job.combination, job.repetition, Lookup(job.combination.values), files.locate)
                 # The trace's digests must be those of the files that were really read.
                 built.simulation.input_files = set(map(files.locate, built.simulation.input_files))
-                trace = built.recorder.run(job.path, until=job.combination.until, about=job.about)
+                outcome = Outcome(built.recorder.run(job.path, until=job.combination.until, about=job.about))
         except (Exception, SystemExit) as failure:
-            error = cause_of(failure)
-    return Outcome(trace, files.as_original(error), tuple((kind, files.as_original(text)) for kind, text in notices))
+            outcome = Outcome.of_failure(failure)
+    noticed = tuple((kind, files.as_original(text)) for kind, text in notices)
+    return attrs.evolve(outcome, error=files.as_original(outcome.error), notices=noticed)
 
 
 def cause_of(failure: BaseException) -> str:

@@ -1,20 +1,13 @@
 """Where runs are done: in this process, in local worker processes, or on a Dask cluster."""
 
 import os
-import pickle
-import types
-from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-import cloudpickle
-
-from pecnet.errors import InputError
 from pecnet.study.crew import Crew
 from pecnet.study.inputs import Inputs
 from pecnet.study.job import Job, Outcome, execute
-
-Modules = Collection[types.ModuleType]
+from pecnet.study.orders import Modules, pack
 
 
 class Pool(Protocol):
@@ -26,10 +19,14 @@ class Pool(Protocol):
 
     def submit(self, job: Job, inputs: Inputs, by_value: Modules) -> Future[Outcome]: ...
 
+    def watch(self, waiting: int) -> None:
+        """Called now and then while so many runs are awaited."""
+        return
+
     def close(self) -> None: ...
 
 
-class InProcess:
+class InProcess(Pool):
     shares_disk = True
 
     def capacity(self) -> int:
@@ -44,7 +41,7 @@ class InProcess:
         pass
 
 
-class Processes:
+class Processes(Pool):
     shares_disk = True
 
     def __init__(self, count: int) -> None:
@@ -67,17 +64,3 @@ class Processes:
 def cores() -> int:
     """The cores that this process may use, which under a batch system are fewer than the machine's."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def pack(job: Job, inputs: Inputs, by_value: Modules) -> bytes:
-    """An order for a worker. The job is pickled apart, since loading it may need the user's files in place."""
-    added = [module for module in by_value if module.__name__ not in cloudpickle.list_registry_pickle_by_value()]
-    for module in added:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return pickle.dumps((inputs, cloudpickle.dumps(job)))
-    except (pickle.PicklingError, TypeError, AttributeError) as error:
-        raise InputError(f"the settings cannot be sent to a worker ({error}); run with jobs=1") from error
-    finally:
-        for module in added:
-            cloudpickle.unregister_pickle_by_value(module)

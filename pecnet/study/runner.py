@@ -3,6 +3,7 @@
 import builtins
 import contextlib
 import itertools
+import queue
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ import attrs
 
 from pecnet.analysis import Results
 from pecnet.config.sweep import Combination
-from pecnet.errors import PecnetError, PecnetWarning, RunError
+from pecnet.errors import InputError, PecnetError, PecnetWarning, RunError
 from pecnet.study import folder, progress
 from pecnet.study.inputs import Inputs
 from pecnet.study.job import Built, Job, Notice, Outcome, cause_of
@@ -23,6 +24,7 @@ from pecnet.study.pools import Pool
 from pecnet.study.sources import own_source
 from pecnet.trace import Trace
 
+_WAIT_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait.
 _MOST_NOTICES = 50
 _MOST_CAUSES = 20
 _MOST_ALIKE = 5
@@ -56,7 +58,11 @@ class StudyError(RunError):
         self.failures = failures
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return StudyError, (str(self), self.results, self.failures)
+        return type(self), (str(self), self.results, self.failures)
+
+
+class _RefusedRuns(StudyError, InputError):
+    """Every failure is due to bad input, which showed only once the run had begun."""
 
 
 class Notices:
@@ -82,6 +88,7 @@ class Runner:
     reused: int = 0
     _traces: dict[int, Trace] = attrs.Factory(dict)
     _failures: list[tuple[Run, str]] = attrs.Factory(list)
+    _faults: set[str] = attrs.Factory(set)
 
     def run_built(self, built: Built, shown: bool) -> None:
         """Do the only run of the plan, in the network that was built to check it."""
@@ -91,29 +98,37 @@ class Runner:
                     trace = built.recorder.run(job.path, until=job.combination.until, about=job.about)
                     self._keep(run, job, Outcome(trace))
                 except (Exception, SystemExit) as error:
-                    self._keep(run, job, Outcome(error=cause_of(error)))
+                    self._keep(run, job, Outcome.of_failure(error))
                     if self._failures:
-                        raise StudyError(cause_of(error), Results([]), self._failures) from error
+                        raise self._error()(self._failures[0][1], Results([]), self._failures) from error
 
     def run_on(self, pool: Pool, shown: bool) -> None:
         pending: dict[futures.Future[Outcome], tuple[Run, Job]] = {}
+        done: queue.SimpleQueue[futures.Future[Outcome]] = queue.SimpleQueue()
         with progress.bar(shown, "runs", self.plan.count) as advance:
 
             def collect() -> None:
-                for future in futures.wait(pending, return_when=futures.FIRST_COMPLETED).done:
-                    self._keep(*pending.pop(future), _outcome(future))
-                    advance()
+                pool.watch(len(pending))
+                try:
+                    future = done.get(timeout=_WAIT_SECONDS)
+                except queue.Empty:
+                    return
+                self._keep(*pending.pop(future), _outcome(future))
+                advance()
 
             missing = self._missing(advance)
             for run, job, inputs in missing:
                 try:
                     sent = job if pool.shares_disk else attrs.evolve(job, path=None)
-                    pending[pool.submit(sent, inputs, self.plan.by_value)] = run, job
-                    while len(pending) >= pool.capacity():
+                    future = pool.submit(sent, inputs, self.plan.by_value)
+                    pending[future] = run, job
+                    future.add_done_callback(done.put)
+                    while not done.empty() or len(pending) >= pool.capacity():
                         collect()
                 except RunError as error:  # The pool itself is gone.
                     unsent = [] if any(run is other for other, _ in pending.values()) or self._ended(run) else [run]
                     self._failures += [(each, str(error)) for each in (*unsent, *(other for other, _, _ in missing))]
+                    self._faults.add("machine")
             while pending:
                 collect()
 
@@ -131,8 +146,12 @@ class Runner:
             more = f" and {len(runs) - _MOST_ALIKE} more" if len(runs) > _MOST_ALIKE else ""
             lines.append(f"  {'; '.join(runs[:_MOST_ALIKE])}{more}: {cause}")
         lines += [f"  and {len(by_cause) - _MOST_CAUSES} more causes"] * (len(by_cause) > _MOST_CAUSES)
-        lines += ["The same command again does only the missing runs."] * (self.output is not None)
-        raise StudyError("\n".join(lines), results, failures)
+        if self.output and "machine" in self._faults:
+            lines.append("The same command again does only the missing runs.")
+        raise self._error()("\n".join(lines), results, failures)
+
+    def _error(self) -> type[StudyError]:
+        return _RefusedRuns if self._faults == {"input"} else StudyError
 
     def _ended(self, run: Run) -> bool:
         return run.number in self._traces or any(run is other for other, _ in self._failures)
@@ -174,6 +193,7 @@ class Runner:
             self._traces[run.number] = _lean(trace)
         else:
             self._failures.append((run, error))
+            self._faults.add(outcome.fault)
         for notice in outcome.notices:
             self.notices.show(notice)
 
@@ -191,5 +211,7 @@ def _lean(trace: Trace) -> Trace:
 def _outcome(future: futures.Future[Outcome]) -> Outcome:
     with contextlib.suppress(futures.CancelledError):
         error = future.exception()
+        if isinstance(error, ImportError):
+            return Outcome(error=f"its Dask worker cannot import pecnet ({error}); install it there", fault="program")
         return Outcome(error=cause_of(error)) if error else future.result()
     return Outcome(error="the cluster cancelled it, or the connection was lost")

@@ -8,9 +8,11 @@ import importlib.util
 import site
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import FunctionType, ModuleType
+from typing import NoReturn
 
 import pecnet
 from pecnet.errors import InputError
@@ -46,7 +48,11 @@ def source_file(module: ModuleType | None) -> Path | None:
 def users_file(module: ModuleType | None) -> Path | None:
     """The same, if it is not installed either, so that a worker elsewhere will not have it."""
     file = source_file(module)
-    return file if file and not any(file.is_relative_to(folder) for folder in _INSTALLED) else None
+    return file if file and not _is_installed(file) else None
+
+
+def _is_installed(file: Path) -> bool:
+    return any(file.is_relative_to(folder) for folder in _INSTALLED)
 
 
 def import_root(module: ModuleType | None) -> Path | None:
@@ -115,15 +121,46 @@ def imported_by(source: bytes, file: Path, root: Path) -> Iterator[tuple[Path, P
                 yield from ((found, home) for found in files_of(name, home))
 
 
+class _FromSource(SourceFileLoader):
+    def path_stats(self, path: str) -> NoReturn:
+        raise OSError  # With no date to check it by, bytecode is neither read nor written.
+
+
+class _UsersFiles:
+    """Python's finder of files, but for the loader that it gives the user's."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path, target)
+        is_ours = name.partition(".")[0] == "pecnet"
+        if (
+            spec
+            and type(spec.loader) is SourceFileLoader
+            and not (is_ours or _is_installed(Path(spec.loader.path).resolve()))
+        ):
+            spec.loader = _FromSource(name, spec.loader.path)
+        return spec
+
+
 @contextlib.contextmanager
-def fresh_imports() -> Iterator[None]:
-    """Forget the user's modules that were imported inside, so that the next study reads the files as they are then."""
-    before, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
-    sys.dont_write_bytecode = True  # Bytecode hides an edit made within a second of the last.
+def without_bytecode() -> Iterator[None]:
+    """Import the user's files from their source, since bytecode hides an edit made within a second of the last."""
+    finder = _UsersFiles()
+    place = next((place for place, each in enumerate(sys.meta_path) if each is PathFinder), len(sys.meta_path))
+    sys.meta_path.insert(place, finder)
     try:
         yield
     finally:
-        sys.dont_write_bytecode = wrote_bytecode
+        sys.meta_path.remove(finder)
+
+
+@contextlib.contextmanager
+def fresh_imports() -> Iterator[None]:
+    """Forget the user's modules that were imported inside, so that the next study reads the files as they are then."""
+    before = set(sys.modules)
+    try:
+        with without_bytecode():
+            yield
+    finally:
         for name in set(sys.modules) - before:
             if users_file(sys.modules.get(name)):
                 del sys.modules[name]

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import functools
 import os
 import pickle
 import queue
@@ -40,10 +39,10 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
 
     from pecnet.study.job import execute
+    from pecnet.study.orders import unpack
 
     while True:
-        inputs, job = pickle.loads(inbox.get())
-        outcome = execute(inputs, functools.partial(pickle.loads, job))
+        outcome = execute(*unpack(inbox.get()))
         sys.stdout.flush()
         send(replies, pickle.dumps(outcome))
 

@@ -58,13 +58,15 @@ def sensors(project):
 
 @contextlib.contextmanager
 def dask(folder, workers):
-    """A scheduler and worker processes on loopback, working in an empty folder. Gives the address and the processes."""
+    """A scheduler that has no pecnet, and workers, on loopback in an empty folder. Gives the address and processes."""
     distributed = pytest.importorskip("distributed")
     address_file, processes = folder / "scheduler.json", []
     private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
     def start(role, *options):
-        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--scheduler-file", address_file]
+        program = "import sys; sys.modules['pecnet'] = None; " * (role == "scheduler")
+        program += f"from distributed.cli.dask_{role} import main; main()"
+        command = [sys.executable, "-c", program, "--scheduler-file", address_file]
         processes.append(subprocess.Popen([*command, *private, *options], cwd=folder, stderr=subprocess.DEVNULL))
 
     try:
@@ -123,10 +125,14 @@ def test_dask_outlives_a_crashed_run_and_a_dead_worker_and_reports_a_dead_schedu
         begun = len(project.log())
         client = project.start("--repeat", 40, "--scheduler", address, "-j", 1)
         project.wait(lambda: len(project.log()) > begun)
+        for worker in workers:
+            worker.kill()
+        assert "the Dask cluster has no workers left" in client.stderr.readline()
         scheduler.kill()
         _, err = client.communicate(timeout=120)
         assert client.returncode == 1
         assert "36 of 40 runs failed" in err
+        assert "The same command again" in err
         assert "Traceback" not in err, err
     assert sorted(trace.attrs["repetition"] for trace in pecnet.load(project.output)) == [0, 1, 2, 4]
 

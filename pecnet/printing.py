@@ -1,0 +1,57 @@
+"""Printing to a stream that lacks some signs, as one redirected under Windows does."""
+
+import codecs
+import io
+import re
+import sys
+import unicodedata
+
+_HANDLER = "pecnet"
+_PLAIN = {
+    "\N{GREATER-THAN OR EQUAL TO}": ">=",
+    "\N{LESS-THAN OR EQUAL TO}": "<=",
+    "\N{PLUS-MINUS SIGN}": "+-",
+    "\N{MULTIPLICATION SIGN}": "x",
+    "\N{MICRO SIGN}": "u",
+    "\N{GREEK SMALL LETTER MU}": "u",
+    "\N{DEGREE SIGN}": "deg",
+    "\N{RIGHTWARDS ARROW}": "->",
+    "\N{HORIZONTAL ELLIPSIS}": "~",
+    "\N{SUPERSCRIPT TWO}": "2",
+    **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "-"),
+}
+
+
+def _plain(sign: str) -> str:
+    name = unicodedata.name(sign, "")
+    if name.startswith("BOX DRAWINGS"):
+        return "+" if " AND " in name else "|" if "VERTICAL" in name else "-"
+    # A letter is escaped rather than dropped, so that two names never look the same.
+    return _PLAIN.get(sign) or sign.encode("ascii", "backslashreplace").decode()
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(map(_plain, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(_HANDLER, _spell_out)
+
+
+def printable(text: str) -> str:
+    """The text in signs that the standard output has. A word that grows takes the room from the spaces before it."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def fit(found: re.Match[str]) -> str:
+        word = found[2].encode(encoding, _HANDLER).decode(encoding)
+        return found[1][: max(len(found[0]) - len(word), 1)] + word
+
+    return re.sub(r"( *)(\S+)", fit, text)
+
+
+def spell_out_missing_signs() -> None:
+    """Make the standard streams do so for all that a command prints."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
+            stream.reconfigure(errors=_HANDLER)
