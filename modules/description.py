@@ -48,7 +48,7 @@ class Describer(Module):
             ranges = node.sensor.sensing_range, node.radio.communication_range
             needs = power.active, power.listening, power.computation, power.sleep, node.protocol.energy_threshold
             self.nodes.emit(NodeRow(name, place.subregion, place.x, place.y, energy, *ranges, *needs))
-        for index in range(len(tiling)):
+        for index in range(len(tiling) if getattr(self.parent, "subregions", tiling) else 0):
             self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))
         for a, b in () if self.deployment.links is None else self.deployment.links.tolist():
             self.links.emit(LinkRow(a, b))

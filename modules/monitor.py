@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pecnet.coverage.arrays import Bools, Floats, Ints
+from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.demand import Demand
 from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
@@ -18,7 +18,8 @@ from pecnet.kernel import param, signal, uses
 
 from .connectivity import Connectivity
 from .description import Describer, redeclare
-from .energy.battery import Term
+from .energy.store import Term
+from .mobility.fleet import Fleet
 from .radio.channel import Channel
 from .records import CoveredRow, EnergyTerms, MovingPeriodRow, PacketRow, PeriodRow
 from .sensing.cautions import warn_of_coarse_grid, warn_of_other_plans
@@ -50,6 +51,7 @@ class CoverageMonitor(Describer):
     packets = signal("Each period's traffic, by type of packet", row=PacketRow, table="packets")
     covered = signal("The points covered, where no other table tells", row=CoveredRow, table="covered")
     channel = uses(Channel)
+    fleet = uses(Fleet)
 
     def demand_on(self, deployment: Deployment, required: float) -> Demand:
         """What the network is measured against. It asks while it is wired, and tells its nodes."""
@@ -71,24 +73,22 @@ class CoverageMonitor(Describer):
         return self.coverage_of(np.ones(len(self.node), dtype=bool))
 
     def setup(self) -> None:
-        self._moves = False
         self._gauge = None
-        if any(getattr(node.protocol, "schedules_coverage", True) for node in self.node):
+        if any(node.protocol.schedules_coverage for node in self.node):
             if not len(self.demand):
                 self.reject("grid_step", "no point of the grid lies inside the boundary; use a smaller step")
             self._gauge = Gauge(self.demand, [node.sensor for node in self.node], self._positions)
             self._gauge.check_limits()
         self._drop_unused_tables(self._gauge)
-        if self._moves:
+        if self.fleet.moves:
             redeclare(self.periods, row=MovingPeriodRow)
-        self._harvests = any(getattr(node, "harvester", None) is not None for node in self.node)
         self._closed = self._low_periods = self._packets_sent = 0
         self._used, self._gained = np.zeros(len(Term)), np.zeros(2)
         self._states = hashlib.blake2b(digest_size=8)
 
     def start(self) -> None:
         self._describe_network()
-        self._connectivity = Connectivity(self._pairs(), len(self.node))
+        self._connectivity = Connectivity(self.channel.table.pairs(), len(self.node))
         self.record("links", self._connectivity.links)
         if self._gauge is None:
             self.record("coverage_measured", False)
@@ -111,16 +111,17 @@ class CoverageMonitor(Describer):
         if self._packets_sent and not self._used[Term.COMMUNICATION]:
             warnings.warn("packets were sent, but no radio charged its battery for them", PecnetWarning, stacklevel=1)
 
-    def _pairs(self) -> Ints:
-        return np.array([(a, b) for a, ends in self.channel.table.links.items() for b in ends if a < b]).reshape(-1, 2)
+    @property
+    def _harvests(self) -> bool:
+        return any(node.battery.rechargeable for node in self.node)
 
     def _positions(self) -> Floats:
-        return self.deployment.positions
+        return self.fleet.at(self.now)[: len(self.node)]
 
     def _open_period(self) -> None:
         gauge = self._gauge
         # A unit of the user's is watched through the first period, to learn whether it changes with time.
-        if gauge is not None and (self._moves or gauge.varies or (gauge.own and not self._closed)):
+        if gauge is not None and (self.fleet.moves or gauge.varies or (gauge.own and not self._closed)):
             for part in range(self.samples):
                 since, middle = ((self._closed + (part + half) / self.samples) * self.period for half in (0, 0.5))
                 self.schedule_at(middle, gauge.sample, round(since * 1e9), priority=_PRIORITY)
@@ -149,8 +150,10 @@ class CoverageMonitor(Describer):
         live = np.array([node.power.live for node in nodes])
         used, self._used = self._used, np.array([node.battery.ledger() for node in nodes]).sum(axis=0)
         gained = self._gained
-        if self._moves:
-            self._connectivity = Connectivity(self._pairs(), len(nodes))
+        if self._harvests:
+            self._gained = np.array([(node.battery.harvested, node.battery.spilled) for node in nodes]).sum(axis=0)
+        if self.fleet.moves:
+            self._connectivity = Connectivity(self.channel.table.pairs(), len(nodes))
         coverage, mean_coverage = self._coverage(active)
         harvested, spilled = (self._gained - gained).tolist()
         row = PeriodRow(
@@ -168,7 +171,7 @@ class CoverageMonitor(Describer):
             harvested=harvested,
             spilled=spilled,
         )
-        if not self._moves:
+        if not self.fleet.moves:
             return row
         x, y = self._positions().T
         return MovingPeriodRow(**attrs.asdict(row, recurse=False), x=x, y=y)
@@ -179,16 +182,19 @@ class CoverageMonitor(Describer):
             return math.nan, math.nan
         cover, mean = gauge.close(self.now_ns)
         covered = cover.covered(active)
-        if gauge.varies or (gauge.own and self._moves):
+        if gauge.varies or (gauge.own and self.fleet.moves):
             self.covered.emit(CoveredRow(self._closed, np.packbits(covered).tobytes()))
         if (active & ~gauge.on).any():
+            cause = "a sensing unit is on that was never told so by `switch(True)`, so mean_coverage is not known"
+            warnings.warn(cause, PecnetWarning, stacklevel=1)
             mean = math.nan
         return 100.0 * int(np.count_nonzero(covered)) / len(covered), mean
 
     def _reason_to_end(self, row: PeriodRow) -> str | None:
-        patience = _DARK_SPELL * self._harvests if self.stop_after is None else self.stop_after
-        if self._low_periods and self._low_periods * self.period >= patience:
-            return "coverage"
+        if self._low_periods:
+            patience = _DARK_SPELL * self._harvests if self.stop_after is None else self.stop_after
+            if self._low_periods * self.period >= patience:
+                return "coverage"
         if all(node.power.gone for node in self.node):
             return "no nodes"
         return "period limit" if self._closed >= self.max_periods else None

@@ -46,7 +46,8 @@ class FutureNodes:
                 setting = Setting(value, where="")
             try:
                 given = parameter.read(setting.value) if setting else parameter.default_read
-                ranges.append(parameter.convert(given, functools.cache(functools.partial(self._stream, index, key))))
+                stream = functools.cache(functools.partial(self._stream, index, key))
+                ranges.append(parameter.convert(given, stream, self.path(index, key).rpartition(".")[0]))
             except InputError as error:
                 source = f"{setting.where}: " if setting and setting.where else ""
                 raise InputError(f"{source}{self.path(index, key)}: {error}") from None

@@ -1,40 +1,56 @@
-"""What all bundled topologies share: an offset, node parameters, and demands on the result."""
+"""What all bundled topologies share: an offset, a boundary, node parameters, and demands on the result."""
 
 import abc
+import warnings
 from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, cast
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from pecnet.coverage.grid import CoverageGrid
+from pecnet.coverage import polygons
+from pecnet.coverage.demand import Demand
 from pecnet.deployment import Deployment, Topology, radio_links
 from pecnet.deployment.cells import NODE_KEY
-from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE
+from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE, bounding_field
 from pecnet.deployment.links import count_groups
-from pecnet.errors import InputError
+from pecnet.deployment.projection import Projection
+from pecnet.errors import InputError, PecnetWarning
 from pecnet.kernel import Module, param
-from pecnet.values.expressions import Expression, parse
+from pecnet.values.expressions import parse
 
+from .boundary import ShapeOrFile, read_boundary
 from .future import FutureNodes
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 
 class Layout(Topology):
     """A topology that only has to ``place`` its nodes."""
 
     offset: tuple[float, float] = param("[0m, 0m]", "Moves the nodes and their field")
+    boundary: str | Path | None = cast(
+        None, ShapeOrFile(None, "The polygon to be covered: WKT text, or a WKT or GeoJSON file", None, None, None, None)
+    )
+    boundary_unit: Literal["m", "deg"] | None = param(None, "By default degrees where the nodes or a GeoJSON site are")
     initial_energy: float | None = param(None, "Energy of these nodes", unit="J", min=0)
     sensing_range: float | None = param(None, "Sensing range of these nodes", unit="m", above=0)
     communication_range: float | None = param(None, "Radio range of these nodes", unit="m", above=0)
     node_values: tuple[str, ...] = param((), 'Other keys of these nodes, as in ["power.active = 20mW"]')
     connected: bool = param(False, "Demand that the radio links join all the nodes")
-    min_coverage: float = param(0.0, "Demand that all the nodes together cover this percentage", min=0, max=100)
+    min_coverage: float = param(0.0, "Demand that the disks of all the nodes cover this percentage", min=0, max=100)
     grid_step: float = param("1m", "Spacing of the points on which min_coverage is measured", above=0)
     tries: int = param(100, "Draws made to meet the demands, before giving up", min=1, max=1_000_000)
 
     #: The index in the network of its first node. A union sets it for its parts.
     first_node = 0
     _placed: Deployment | None = None
+    #: The boundary of the union around it, which its generated nodes must keep within.
+    _allowed: "BaseGeometry | None" = None
+    _read_boundary: "tuple[BaseGeometry, Projection | None] | None" = None
 
     @abc.abstractmethod
     def place(self) -> Deployment:
@@ -44,7 +60,7 @@ class Layout(Topology):
         nodes = FutureNodes(self._network(), self.first_node)
         draws, last = 0, None
         while draws < self.tries:
-            deployment = self._with_values(self._moved(self.place()), nodes)
+            deployment = self._with_values(self._moved(self._bounded(self.place())), nodes)
             if last is not None and np.array_equal(deployment.positions, last.positions):
                 break  # nothing is random, so another draw would not help
             draws, last = draws + 1, deployment
@@ -80,12 +96,44 @@ class Layout(Topology):
             module = module.parent
         return module
 
+    def _own_boundary(self, projection: Projection | None, *, free: bool) -> "tuple[BaseGeometry, Projection | None]":
+        if self._read_boundary is None:
+            assert self.boundary is not None
+            key = f"*.{self.path.partition('.')[2]}.boundary_unit" if self.parent else "boundary_unit"
+            try:
+                self._read_boundary = read_boundary(self.boundary, self.boundary_unit, projection, free=free, key=key)
+            except InputError as error:
+                self.reject("boundary", str(error))
+        return self._read_boundary
+
+    def _bounded(self, deployment: Deployment) -> Deployment:
+        """With the boundary, in the least field that holds it and the nodes, unless a size was set that does."""
+        if self.boundary is None:
+            return deployment
+        boundary, projection = self._own_boundary(deployment.projection, free=False)
+        corners = np.reshape(boundary.bounds, (2, 2))
+        field, sized = deployment.field, [name for name in ("width", "height") if name in self._settings]
+        if not (sized and all(field.contains(x, y) for x, y in corners.tolist())):
+            field = bounding_field(np.vstack([corners, deployment.positions]))
+            if sized:
+                cause = f"the boundary does not fit this size, so the field is {field.width:g} m x {field.height:g} m"
+                warnings.warn(f"{self.where(sized[0])}: {cause}", PecnetWarning, stacklevel=1)
+        if not polygons.holds(boundary, *deployment.positions.T).any():
+            warnings.warn(f"{self.where('boundary')}: no node lies inside the boundary", PecnetWarning, stacklevel=1)
+        return attrs.evolve(deployment, field=field, boundary=boundary, projection=projection)
+
     def _moved(self, deployment: Deployment) -> Deployment:
         if not any(self.offset):
             return deployment
         field = deployment.field
         field = attrs.evolve(field, x=field.x + self.offset[0], y=field.y + self.offset[1])
-        return attrs.evolve(deployment, positions=deployment.positions + self.offset, field=field)
+        return attrs.evolve(
+            deployment,
+            positions=deployment.positions + self.offset,
+            field=field,
+            boundary=deployment.boundary and polygons.moved(deployment.boundary, self.offset),
+            projection=deployment.projection and deployment.projection.moved(self.offset),
+        )
 
     def _own_values(self) -> dict[str, object]:
         values: dict[str, object] = {}
@@ -94,9 +142,10 @@ class Layout(Topology):
             # A pattern such as **.sensing_range matches this module in passing, and reaches the nodes by itself.
             if setting and setting == self.simulation.settings.find(f"{self._network().path}.any", name):
                 continue
-            given = self._anatomy.parameters[name].read(setting.value if setting else None)
+            parameter = self._anatomy.parameters[name]
+            given = parameter.read(setting.value if setting else None)
             if value is not None:
-                values[key] = given if isinstance(given, Expression) and given.random else value
+                values[key] = given if parameter.varies(given) else value
         for entry in self.node_values:
             key, equals, text = (part.strip() for part in entry.partition("="))
             if not equals or not NODE_KEY.fullmatch(f"node.{key}"):
@@ -129,8 +178,13 @@ class Layout(Topology):
             if (groups := count_groups(links, len(deployment))) > 1:
                 return "connected", f"the nodes form {groups} separate groups"
         if self.min_coverage:
-            radii, where = ranges(SENSING_RANGE), self.where("grid_step")
-            grid = CoverageGrid(deployment.field, self.grid_step, deployment.positions, radii, where)
-            if (ratio := grid.ratio(np.ones(len(deployment), dtype=bool))) < self.min_coverage:
+            from pecnet.coverage.cover import DiskCover  # it loads scipy
+
+            where = self.where("grid_step")
+            demand = Demand(deployment.field, boundary=deployment.boundary, step=self.grid_step, where=where)
+            if not len(demand):
+                self.reject("grid_step", "no point of the grid lies inside the boundary; use a smaller step")
+            cover = DiskCover(demand, deployment.positions, ranges(SENSING_RANGE))
+            if (ratio := cover.ratio(np.ones(len(deployment), dtype=bool))) < self.min_coverage:
                 return "min_coverage", f"the nodes cover {ratio:.6g} % of the field"
         return None

@@ -17,5 +17,8 @@ class DiLCO(LeaderProtocol):
 
     def decide(self, subregion: Subregion) -> set[int]:
         points, members = primary_points(subregion.positions, subregion.radii, self.primary_points, subregion.area)
+        if self.place.demand.boundary is not None:
+            inside = self.place.demand.contains(points)
+            points, members = points[inside], members[inside]
         program = CoveringProgram(members[:, : len(subregion.members)], under=float(len(points) ** 2), over=1.0)
         return self.solve(program, subregion)[0]

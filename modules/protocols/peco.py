@@ -5,8 +5,10 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from pecnet.coverage.perimeter import coverage_intervals
+from pecnet.coverage.arrays import Floats
+from pecnet.coverage.perimeter import count_cells, coverage_intervals
 from pecnet.coverage.program import CoveringProgram
+from pecnet.deployment.deployment import bounding_field
 from pecnet.kernel import param
 
 from .base import Info
@@ -36,14 +38,16 @@ class PeCO(LeaderProtocol):
         "Rectangles with weights of their own, [[x0, y0, x1, y1, alpha, beta], ...]; the first that fits counts",
         unit=("m", "m", "m", "m", "", ""),
     )
-    drop_outside: Literal["field", "subregion", "nowhere"] = param("field", "Arcs outside this area are dropped")
+    drop_outside: Literal["field", "subregion", "nowhere"] = param(
+        "field", "Arcs outside this area, or outside a boundary, are dropped"
+    )
     covers_own_perimeter: bool = param(True, "Whether a sensor belongs to its own coverage intervals")
     planned_periods: int = param(1, "T: one exchange and one solve plan this many periods", min=1, max=255)
     reuse_cover = True
 
     def setup(self) -> None:
         super().setup()
-        self.cycle = self.planned_periods
+        self.cycle, self.planned_k = self.planned_periods, self.level
         for x0, y0, x1, y1, alpha, beta in self.zones:
             if x0 >= x1 or y0 >= y1 or alpha < 0 or beta < 0:
                 self.reject("zones", "a zone needs x0 < x1, y0 < y1 and weights of at least 0")
@@ -54,8 +58,9 @@ class PeCO(LeaderProtocol):
     def program(self, subregion: Subregion) -> CoveringProgram:
         """The integer program of the paper's section 4."""
         within = {"field": self.place.field, "subregion": subregion.area, "nowhere": None}[self.drop_outside]
+        boundary = None if within is None else self.place.demand.boundary
         intervals = coverage_intervals(
-            subregion.positions, subregion.radii, within, covers_own=self.covers_own_perimeter
+            subregion.positions, subregion.radii, within, covers_own=self.covers_own_perimeter, boundary=boundary
         )
         alpha, beta = np.full(len(intervals.owner), self.alpha), np.full(len(intervals.owner), self.beta)
         for x0, y0, x1, y1, zone_alpha, zone_beta in reversed(self.zones):
@@ -64,6 +69,11 @@ class PeCO(LeaderProtocol):
             alpha[inside], beta[inside] = zone_alpha, zone_beta
         # Departed sensors keep their intervals and lose their variables.
         return CoveringProgram(intervals.members[:, : len(subregion.members)], alpha, beta, self.level)
+
+    def program_size(self, positions: Floats, radii: Floats) -> float:
+        if type(self).program is not PeCO.program or type(self).decide is not PeCO.decide:
+            return 0.0  # a subclass may pose a smaller one
+        return count_cells(positions, radii, None if self.drop_outside == "nowhere" else bounding_field(positions))
 
     # The rest is multi-period PeCO.
 

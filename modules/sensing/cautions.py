@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from pecnet.coverage.demand import Demand
 from pecnet.coverage.footprints import Footprint
 from pecnet.errors import PecnetWarning
+
+from ..node import SensorNode
 
 
 def warn_of_coarse_grid(demand: Demand, footprints: Footprint) -> None:
@@ -22,14 +23,14 @@ def warn_of_coarse_grid(demand: Demand, footprints: Footprint) -> None:
         )
 
 
-def warn_of_other_plans(demand: Demand, footprints: Footprint, nodes: Iterable[Any]) -> None:
+def warn_of_other_plans(demand: Demand, footprints: Footprint, nodes: Iterable[SensorNode]) -> None:
     """One warning, where protocols plan for another sensor or another k than is measured."""
     causes: dict[str, None] = {}
     disks = footprints.is_disk
     for index, node in enumerate(nodes):
         protocol = node.protocol
-        name, k = type(protocol).__name__, getattr(protocol, "planned_k", None)
-        if getattr(protocol, "plans_with_disks", False) and not disks and not footprints.of(index).is_disk:
+        name, k = type(protocol).__name__, protocol.planned_k
+        if protocol.plans_with_disks and not disks and not footprints.of(index).is_disk:
             causes[f"{name} plans with plain disks, but is measured by what {type(node.sensor).__name__} detects"] = (
                 None
             )

@@ -96,6 +96,8 @@ class Scene:
             raise InputError(f"{self._trace}: its protocol is not about coverage, so none was measured")
         if self.no_outlines and (demand is not None or period in self._stored):
             raise InputError(f"{self._trace}: {self.no_outlines}")
+        if demand is not None and not len(demand):
+            raise InputError(f"{self._trace}: no point of a {demand.step:g} m grid lies inside the boundary")
         if not self.footprints.own.any():
             return Cover.of(self.demand if demand is None else demand, self.positions(period), self.footprints)
         points, chances = self._trace.table("detections", ["points", "chances"]).values()

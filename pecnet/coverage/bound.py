@@ -1,7 +1,7 @@
 """Upper bounds on the lifetime of a deployment, whatever the protocol. docs/guides/analysis.md gives the proofs.
 
-``covers`` is a matrix of sensors by grid points, dense or sparse; ``budgets`` holds the number of periods for which
-each sensor can be active; ``level`` is the percentage of the points that every period must cover.
+``covers`` is a matrix of sensors by points, dense or sparse, or ``Kinds``; ``budgets`` holds the number of periods for
+which each sensor can be active; ``level`` is the percentage of the points that every period must cover.
 """
 
 import bisect
@@ -16,6 +16,8 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from pecnet.coverage.arrays import Floats
+from pecnet.coverage.fractional import fractional_bound
+from pecnet.coverage.kinds import Kinds
 
 # These trade time for tightness; the bound is true whatever they are.
 _PATCH_SENSORS = 14
@@ -23,6 +25,8 @@ _PATCHES = 24
 _PRICING_ROUNDS = 20
 _NEW_SUBSETS = 60
 _REFINEMENTS = 3
+_SUPPLY_ROUNDS = 12
+_FEW_POINTS, _FEW_SENSORS = 200, 1000
 
 _SLACK = 1e-9  # Rounding errors must only ever raise a bound.
 
@@ -37,26 +41,26 @@ def affordable_periods(energy: ArrayLike, threshold: ArrayLike, cost: ArrayLike)
 
 def simple_bound(covers: Any, budgets: ArrayLike, level: float) -> float:
     """In T periods a point is covered at most min(T, its sensors' budgets) times. Infinite if nothing runs out."""
-    points, budgets = _by_point(covers), np.asarray(budgets, float)
-    supply, need = points @ budgets, _need(points, level)
-    if np.count_nonzero(np.isinf(supply)) >= need:
-        return math.inf
-    most = int(budgets[np.isfinite(budgets)].sum())  # Every period takes some sensor that can run out.
-    return _longest(lambda periods: np.minimum(supply, periods).sum(), need, most)
+    kinds, budgets = Kinds.of(covers), np.asarray(budgets, float)
+    return _simple(kinds, _supply(kinds, budgets), budgets, kinds.need(level))
 
 
 def tight_bound(covers: Any, budgets: ArrayLike, level: float) -> float:
-    """At most ``simple_bound``: where sensors are scarce, a linear program counts what their overlaps must waste."""
-    bound = simple_bound(covers, budgets, level)
+    """At most ``simple_bound``: where sensors are scarce, a linear program counts what their overlaps must waste.
+
+    With few points, such as targets, it goes on towards the best fractional schedule.
+    """
+    kinds, budgets = Kinds.of(covers), np.asarray(budgets, float)
+    supply, need = _supply(kinds, budgets), kinds.need(level)
+    bound = _simple(kinds, supply, budgets, need)
     if bound in (0, math.inf):
         return bound
-    points, budgets = _by_point(covers), np.asarray(budgets, float)
-    supply, need = points @ budgets, _need(points, level)
-    patches = [_Patch(points, inside, budgets, need) for inside in _scarce_patches(points, supply, bound)]
-    elsewhere = np.delete(supply, [point for patch in patches for point in patch.points])
+    patches = [_Patch(kinds, inside, supply, budgets, need) for inside in _scarce_patches(kinds.shares, supply, bound)]
+    elsewhere = kinds.weights.copy()
+    elsewhere[[point for patch in patches for point in patch.points]] = 0
 
     def coverable(periods: int) -> float:
-        return float(np.minimum(elsewhere, periods).sum()) + sum(patch.coverable(periods) for patch in patches)
+        return float((elsewhere * np.minimum(supply, periods)).sum()) + sum(each.coverable(periods) for each in patches)
 
     for _ in range(_REFINEMENTS):
         for patch in patches:
@@ -64,17 +68,29 @@ def tight_bound(covers: Any, budgets: ArrayLike, level: float) -> float:
         bound, before = _longest(coverable, need, int(bound)), bound
         if bound in (0, before):
             break
+    if bound and len(kinds.weights) <= _FEW_POINTS and len(used := np.unique(kinds.shares.indices)) <= _FEW_SENSORS:
+        shares = kinds.shares[:, used].toarray()
+        bound = math.floor(fractional_bound(shares, kinds.weights, need, budgets[used], known=bound))
     return bound
 
 
-def _by_point(covers: Any) -> "csr_array[np.float64]":
-    points = csr_array(csr_array(covers).T.astype(bool).astype(np.float64))
-    points.eliminate_zeros()
-    return points
+def _supply(kinds: Kinds, budgets: Floats) -> Floats:
+    """For at most how many periods each point can be covered."""
+    shares = kinds.shares
+    supply = np.asarray(shares @ budgets)
+    point = np.repeat(np.arange(len(supply)), np.diff(shares.indptr))
+    # Where it takes several sensors, none of them gives a point more periods than the point is covered for.
+    for _ in range(_SUPPLY_ROUNDS if (shares.data < 1).any() else 0):
+        given = shares.data * np.minimum(budgets[shares.indices], supply[point])
+        supply = np.minimum(supply, np.floor(np.bincount(point, given, len(supply)) * (1 + _SLACK)))
+    return supply
 
 
-def _need(points: "csr_array[np.float64]", level: float) -> int:
-    return math.ceil((level - _SLACK) * points.shape[0] / 100 - _SLACK)
+def _simple(kinds: Kinds, supply: Floats, budgets: Floats, need: int) -> float:
+    if kinds.weights[np.isinf(supply)].sum() >= need:
+        return math.inf
+    most = int(budgets[np.isfinite(budgets)].sum())  # Every period takes some sensor that can run out.
+    return _longest(lambda periods: (kinds.weights * np.minimum(supply, periods)).sum(), need, most)
 
 
 def _longest(coverable: Callable[[int], float], need: int, most: int) -> int:
@@ -111,19 +127,15 @@ def _scarce_patches(points: "csr_array[np.float64]", supply: Floats, periods: fl
 class _Patch:
     """Some points, and so few sensors that every subset of them can be tried. A subset is a bit mask."""
 
-    def __init__(self, all_points: "csr_array[np.float64]", points: list[int], budgets: Floats, need: int) -> None:
+    def __init__(self, kinds: Kinds, points: list[int], supply: Floats, budgets: Floats, need: int) -> None:
         self.points = points
-        own = all_points[np.array(points)]
+        own = kinds.shares[np.array(points)]
         sensors = np.unique(own.indices)
-        self._supply = np.asarray(own @ budgets)
+        self._supply, self._weights = supply[points], kinds.weights[points]
         self._budgets = budgets[sensors]
         self._bits = 1 << np.arange(len(sensors))
-        masks = (own[:, sensors] @ self._bits).astype(np.int64)
-        within = np.bincount(masks, minlength=1 << len(sensors))  # To become: points whose sensors are all in a subset.
-        for bit in self._bits:
-            halves = within.reshape(-1, 2, bit)
-            halves[:, 1] += halves[:, 0]
-        self._covered = np.minimum(len(points) - within[::-1], need)
+        rows = zip(own[:, sensors].toarray(), self._weights, strict=True)
+        self._covered = np.minimum(sum(weight * (_subset_sums(row) >= 1 - _SLACK) for row, weight in rows), need)
         self._subsets = {0, *self._bits.tolist()}
         self._proofs: list[tuple[Floats, float]] = []
 
@@ -137,10 +149,7 @@ class _Patch:
             if not mix.success:
                 return
             prices = np.maximum(-mix["ineqlin"].marginals, 0)
-            costs = np.zeros(1)
-            for price in prices:
-                costs = np.concatenate([costs, costs + price])
-            profits = self._covered - costs
+            profits = self._covered - _subset_sums(prices)
             # The best profit is taken over every subset, so the proof does not rest on the solver's accuracy.
             self._proofs.append((prices, float(profits.max())))
             if profits.max() + prices @ shares <= 1e-3 - mix["fun"]:
@@ -151,4 +160,12 @@ class _Patch:
         """At most how many of its point-periods any schedule of that length covers."""
         budgets = np.minimum(self._budgets, periods)
         priced = (float(prices @ budgets) + profit * periods for prices, profit in self._proofs)
-        return min([float(np.minimum(self._supply, periods).sum()), *priced])
+        return min([float(self._weights @ np.minimum(self._supply, periods)), *priced])
+
+
+def _subset_sums(values: Floats) -> Floats:
+    """The sum of each subset, by its bit mask."""
+    sums = np.zeros(1 << len(values))
+    for bit, value in enumerate(values.tolist()):
+        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
+    return sums

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from math import pi, tau
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pecnet import limits
+from pecnet.coverage import polygons
 from pecnet.coverage.arrays import Bools, Floats, Ints
 from pecnet.coverage.disks import TOUCH, disks
 from pecnet.coverage.field import Field
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 _SHORTEST = 1e-9  # rad
 _BLOCK = 4_000_000  # cells of working memory at a time
@@ -42,10 +47,12 @@ def coverage_intervals(
     *,
     covers_own: bool = True,
     of: Sequence[int] | Ints | None = None,
+    boundary: "BaseGeometry | None" = None,
 ) -> Intervals:
     """The intervals of the sensors ``of`` (default: all), by owner and then by angle.
 
-    Arcs outside ``within`` are dropped. ``covers_own`` makes a sensor a member of its own intervals.
+    Arcs outside ``within`` or the ``boundary`` are dropped. ``covers_own`` makes a sensor a member of its own
+    intervals.
     """
     x, y, radius = disks(positions, radii)
     owners = np.arange(len(x)) if of is None else np.asarray(of, dtype=np.int64)
@@ -56,11 +63,60 @@ def coverage_intervals(
         cells += blocks[-1][-1].size
         limits.PROGRAM_CELLS.check(cells)
     owner, start, end, members = blocks[0] if len(blocks) == 1 else map(np.concatenate, zip(*blocks, strict=True))
+    if boundary is not None and len(owner):
+        source, start, end = _clip(boundary, np.column_stack([x, y]), radius, owner, start, end)
+        owner, members = owner[source], members[source]
     if not covers_own:
         members[np.arange(len(owner)), owner] = False
     middle, reach = (start + end) / 2, radius[owner]
     midpoints = np.array([x[owner] + reach * np.cos(middle), y[owner] + reach * np.sin(middle)]).T
     return Intervals(owner, start, end, members, midpoints)
+
+
+def count_cells(positions: ArrayLike, radii: ArrayLike, within: Field | None) -> float:
+    """Intervals times sensors, without making them: never more than there are, unless it is past the limit anyway."""
+    x, y, radius = disks(positions, radii)
+    count, step = 0, max(1, _BLOCK // 20 // len(x))
+    for first in range(0, len(x), step):
+        owners = np.arange(first, min(first + step, len(x)))
+        cuts = np.sort(np.concatenate(_arcs(x, y, radius, None, owners)[:2], axis=1), axis=1)
+        with np.errstate(invalid="ignore"):
+            row, column = (np.isfinite(cuts[:, 1:]) & (np.diff(cuts, axis=1) >= _SHORTEST)).nonzero()
+        angle, owner = cuts[row, column], owners[row]
+        if within is not None:
+            across = x[owner] + radius[owner] * np.cos(angle) - within.x
+            up = y[owner] + radius[owner] * np.sin(angle) - within.y
+            owner = owner[
+                (across > TOUCH) & (across < within.width - TOUCH) & (up > TOUCH) & (up < within.height - TOUCH)
+            ]
+        count += len(owner)
+        if count * len(x) > limits.PROGRAM_CELLS.most:
+            return float(round(count * len(x) / (owners[-1] + 1)) * len(x))
+    return float(count * len(x))
+
+
+def _clip(
+    boundary: "BaseGeometry", centres: Floats, radius: Floats, owner: Ints, start: Floats, end: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """The pieces of the intervals that lie inside: the interval that each is from, its start and its end."""
+    pieces = []
+    for sensor in dict.fromkeys(owner.tolist()):
+        own = np.flatnonzero(owner == sensor)
+        cuts = polygons.crossings(boundary, centres[sensor], radius[sensor])
+        if len(cuts) and end[own[0]] - start[own[0]] >= tau and not start[own[0]]:
+            start[own], end[own] = cuts[0], cuts[0] + tau  # nothing else cuts this perimeter, the angle 0 neither
+        angles = np.unique(np.concatenate([start[own], end[own], cuts, cuts + tau]))
+        first, last = angles[:-1], angles[1:]
+        middle = (first + last) / 2
+        source = own[start[own].searchsorted(middle, "right") - 1]
+        x, y = (centres[sensor] + radius[sensor] * np.column_stack([np.cos(middle), np.sin(middle)])).T
+        kept = (start[source] < middle) & (middle < end[source]) & (last - first >= _SHORTEST)
+        kept &= polygons.holds(boundary, x, y)
+        turn = tau * (first >= tau)
+        order = np.argsort((first - turn)[kept])
+        pieces.append([each[kept][order] for each in (source, first - turn, last - turn)])
+    sources, starts, ends = map(np.concatenate, zip(*pieces, strict=True))
+    return sources, starts, ends
 
 
 def _cut(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pecnet.coverage.arrays import Bools, Floats
+from pecnet.coverage.field import Field
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -19,6 +20,18 @@ def holds(boundary: "BaseGeometry", x: ArrayLike, y: ArrayLike) -> Bools:
     import shapely
 
     return np.asarray(shapely.intersects_xy(_widened(boundary), np.asarray(x, float), np.asarray(y, float)))
+
+
+def moved(boundary: "BaseGeometry", offset: ArrayLike) -> "BaseGeometry":
+    import shapely
+
+    return shapely.transform(boundary, lambda corners: corners + np.asarray(offset, float))
+
+
+def rectangle(field: Field) -> "BaseGeometry":
+    import shapely
+
+    return shapely.box(field.x, field.y, field.x + field.width, field.y + field.height)
 
 
 def rings(boundary: "BaseGeometry") -> list[Floats]:

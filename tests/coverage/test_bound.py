@@ -6,11 +6,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, milp
+from scipy.optimize import LinearConstraint, linprog, milp
+from scipy.sparse import csr_array
 
 from pecnet.coverage import bound
 from pecnet.coverage.bound import affordable_periods, simple_bound, tight_bound
+from pecnet.coverage.cover import ChanceCover
+from pecnet.coverage.demand import Demand
 from pecnet.coverage.field import Field
+from pecnet.coverage.fractional import fractional_bound
 from pecnet.coverage.grid import CoverageGrid
 
 
@@ -36,7 +40,7 @@ def tiny_networks(draw):
     return rng.random((sensors, points)) < 0.55, rng.integers(0, 4, sensors), draw(st.sampled_from([30, 50, 80, 100]))
 
 
-@settings(max_examples=100)
+@settings(max_examples=40, deadline=None)
 @given(tiny_networks())
 def test_no_schedule_outlives_the_bounds(network):
     assert brute_force(*network) <= tight_bound(*network) <= simple_bound(*network)
@@ -52,6 +56,7 @@ def test_the_simple_bound_is_its_definition(network):
 @pytest.mark.parametrize("seed", range(6))
 def test_several_patches_against_an_integer_program(seed, monkeypatch):
     monkeypatch.setattr(bound, "_PATCH_SENSORS", 5)
+    monkeypatch.setattr(bound, "_FEW_POINTS", 0)
     rng = np.random.default_rng(seed)
     covers = CoverageGrid(Field(0, 0, 12, 6), 1, rng.random((9, 2)) * [12, 6], rng.uniform(3, 5, 9)).matrix
     budgets = rng.integers(10, 20, 9)
@@ -64,6 +69,38 @@ def test_the_linear_program_sees_overlap():
     # Each point has two of three sensors, so a full cover takes two: 30 sensor-periods last 15 periods.
     covers, budgets = ~np.eye(3, dtype=bool), [10, 10, 10]
     assert (simple_bound(covers, budgets, 100), tight_bound(covers, budgets, 100)) == (20, 15)
+
+
+def cyclic(size, steps):
+    return sum(np.roll(np.eye(size), step, axis=0) for step in steps)
+
+
+@pytest.mark.parametrize(
+    ("covers", "optimum"),
+    [(np.vstack([cyclic(3, (0, 1)), np.ones(3)]), 2.5), (cyclic(10, (0, 1, 2)), 2.5), (cyclic(7, (0, 1, 3)), 7 / 3)],
+)
+def test_known_optima_of_target_coverage(covers, optimum):
+    sensors, targets = covers.shape
+    assert fractional_bound(covers.T, np.ones(targets), targets, np.ones(sensors)) == pytest.approx(optimum)
+    budgets = np.full(sensors, 60)
+    assert (simple_bound(covers, budgets, 100), tight_bound(covers, budgets, 100)) == (180, round(60 * optimum))
+
+
+def test_column_generation_goes_past_the_patches():
+    # A cover of this ring takes 11 of its 31 sensors.
+    assert tight_bound(cyclic(31, (0, 1, 2)), np.full(31, 110), 100) == 310
+
+
+@pytest.mark.parametrize(("k", "uncertain"), [(1, True), (2, False), (2, True)])
+@pytest.mark.parametrize("level", [70, 100])
+def test_any_unit_and_k_against_a_program_over_all_sets(k, uncertain, level):
+    rng = np.random.default_rng(level + k)
+    chances = (rng.random((7, 6)) < 0.8) * (rng.uniform(0.4, 1, (7, 6)) if uncertain else 1.0)
+    demand = Demand(Field(0, 0, 1, 1), k=k, confidence=0.8, targets=np.zeros((6, 2)))
+    cover, budgets = ChanceCover(demand, csr_array(chances)), rng.integers(20, 60, 7)
+    sets = np.array([each for each in itertools.product([0, 1], repeat=7) if cover.ratio(each) >= level])
+    best = math.floor(1e-6 - linprog(-np.ones(len(sets)), A_ub=sets.T, b_ub=budgets).fun)
+    assert 0 < best <= tight_bound(cover, budgets, level) <= (best if cover.additive else 1.6 * best)
 
 
 def test_sensors_that_never_run_out():

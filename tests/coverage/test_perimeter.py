@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pecnet import limits
 from pecnet.coverage.field import Field
-from pecnet.coverage.perimeter import coverage_intervals
+from pecnet.coverage.perimeter import count_cells, coverage_intervals
 from pecnet.errors import InputError
 
 TABLE = json.loads((Path(__file__).parents[1] / "reference" / "table1.json").read_text())
@@ -85,3 +85,11 @@ def test_a_program_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "PROGRAM_CELLS", limits.Limit("cells", 100))
     with pytest.raises(InputError, match="the limit on cells is 100"):
         coverage_intervals(TABLE["positions"], 5, None)
+
+
+@pytest.mark.parametrize("within", [None, Field(0, 0, 20, 10)])
+def test_the_size_is_told_beforehand_and_never_overstated(within):
+    positions = np.random.default_rng(0).random((60, 2)) * (20, 10)
+    positions[:5] = positions[5]
+    cells = coverage_intervals(positions, 5, within).members.size
+    assert 0.9 * cells < count_cells(positions, 5, within) <= cells
