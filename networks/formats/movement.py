@@ -21,7 +21,10 @@ from .table import Table
 from .tracks import Track, Waypoint, number
 
 _Rows = list[tuple[int, list[str]]]
-_COOJA_HEADINGS = re.compile(r"^\W*(?:node|mote|id)\w*\W+t(?:ime)?(?:\W*s)?\W+x\W+y\W*?$", re.IGNORECASE | re.MULTILINE)
+_COOJA_HEADINGS = re.compile(
+    r"^[#% \t]*(?:node|mote|id)\w*[ \t,;]+t(?:ime)?(?: ?[(\[]s[)\]])?[ \t,;]+x[ \t,;]+y[ \t,;]*$",
+    re.IGNORECASE | re.MULTILINE,
+)
 _STARTS_AT_ZERO = re.compile(r"(?:\s*#.*)*+\s*(?:[0-9]+[\s,;]+)?0(?:[.,]0*)?(?:[eE][-+]?0+)?[\s,;]")
 _THREE_D = re.compile(r"^#\s*3D\s*$", re.MULTILINE)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .source import Source, shown
 from .tracks import Track, Waypoint, number
 
-MARK = re.compile(r"^[^#\n]*\$\S+[ \t]+(?:set[ \t]+[XY]_|setdest)\s", re.MULTILINE)
+MARK = re.compile(r"^[^#\n]*?(?:[ \t](?:set[ \t]+[XY]_|setdest)[ \t]+[-+.$\[0-9]|\[new Simulator\])", re.MULTILINE)
 _COMMAND = re.compile(
     r"""(?:\$\S+\s+at\s+(?P<time>.+?)\s+["{\u201c]?\s*)?\\?\$(?P<node>\S+)\s+"""
     r"""(?:set\s+(?P<axis>[XYZ])_|setdest)\s+(?P<values>[^"}\u201d]*)["}\u201d]?"""
@@ -29,8 +29,8 @@ def ns2_tracks(source: Source, text: str, *, moves: bool) -> dict[str, Track]:
     for line, whole in enumerate(text.split("\n"), 1):
         for statement in whole.partition("#")[0].split(";") if MARK.match(whole) or "Z_" in whole else ():
             found = _COMMAND.search(statement)
-            if not found and MARK.match(statement + " "):
-                raise source.error(line, f"{shown(statement.strip())} lacks its numbers")
+            if not found and MARK.match(statement) and "Simulator" not in statement:
+                raise source.error(line, f"expected a node, such as $node_(0), in {shown(statement.strip())}")
             if not found or not (moves or found["axis"] in ("X", "Y")):
                 continue
             if not _NAME.fullmatch(found["node"]) or re.search(r"[$\[]", f"{found['time']}{found['values']}"):
@@ -42,6 +42,8 @@ def ns2_tracks(source: Source, text: str, *, moves: bool) -> dict[str, Track]:
                 raise source.error(line, "expected set X_ METRES, or setdest X Y SPEED with a speed from 0")
             time = number(source, line, found["time"]) if found["time"] else -math.inf
             commands[found["node"]].append(_Command(time, line, found["axis"], values))
+    if not commands:
+        raise source.error(1, "this ns-2 script places no node; give the file that holds the set X_ lines")
     tracks = {node: _track(source, node, sorted(each)) for node, each in commands.items()}
     parts = [found.groups() for node in tracks if (found := _NAME.fullmatch(node)) and found[2]]
     numbers = [int(digits) for _, digits in parts]

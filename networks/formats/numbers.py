@@ -68,7 +68,7 @@ def not_given(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return True
     match = _match(cell)
     return bool(

@@ -6,7 +6,7 @@ from collections import Counter
 
 from pecnet.errors import InputError
 
-from .numbers import Cell, is_number, split_number
+from .numbers import Cell, is_number, not_given, split_number
 from .source import Source, shown
 from .table import Row
 
@@ -23,7 +23,9 @@ def guess_roles(source: Source, rows: list[Row], width: int) -> list[str]:
         steps = _steps(first)
         distinct = len(set(first)) == len(first)
         counts_up = steps <= {1} and (numeric[0] in whole or (len(first) > 2 and first[0] in (0, 1)))
-        if counts_up or (numeric[0] in whole and distinct and not set(numeric[1:3]) <= set(whole)):
+        # Whole x and y before a finer z look like ids too, but seldom rise through many rows.
+        finer = len(set(numeric[1:3]) - set(whole)) + (len(first) > 4 and min(steps) > 0)
+        if counts_up or (numeric[0] in whole and distinct and finer > 1):
             roles[numeric.pop(0)] = "id"
         elif numeric[0] in whole or (len(first) > 3 and len(steps) == 1 and len(set(values[numeric[2]])) > 1):
             doubt = "the first number of a row may be an id, a time or x"
@@ -96,7 +98,7 @@ def without_count(source: Source, rows: list[Row]) -> list[Row]:
     if len(rows) < 2 or not re.fullmatch("[0-9]{1,9}", count := str(rows[0].cells[0])):
         return rows
     first, second = ([cell for cell in row.cells if cell != ""] for row in rows[:2])
-    nodes = [row for row in rows[1:] if sum(map(is_number, row.cells)) >= 2]
+    nodes = [row for row in rows[1:] if any(is_number(cell) or (cell and not_given(cell)) for cell in row.cells)]
     if len(first) == 1 and nodes:
         if int(count) != len(nodes):
             raise source.error(rows[0].line, f"this line announces {count} nodes, and {len(nodes)} follow")

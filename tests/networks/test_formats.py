@@ -167,6 +167,7 @@ def test_a_matlab_workspace_needs_a_choice(read):
         ("DIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1 1", "line 1: DIMENSION is 3, and the file has 2"),
         ("NODE_COORD_SECTION\n1 0 0\n2 1\nEOF", "line 3: expected a node's number"),
         ("TYPE: TSP\nEDGE_WEIGHT_SECTION\n0 1 5\n1 0 7", "line 1: this TSPLIB file has no positions"),
+        ("set ns [new Simulator]\n$topo load_flatgrid 500 300", "line 1: this ns-2 script places no node"),
         ("4\n1.5 2\n3 4\n5 6", "line 1: this line announces 4 nodes, and 3 follow"),
         ("3 10\n1.5 2\n3.5 4\n5.5 6", "line 1: this may be a node or the count"),
         ('<gpx><trk><trkpt lat="1" lon="1"/></trk></gpx>', "line 1: it has no waypoints"),
@@ -182,7 +183,7 @@ def test_a_matlab_workspace_needs_a_choice(read):
         ('// site\n[{"x": 1, "y": 2}]', "line 1: this is not valid JSON at column 1: JSON has no comments"),
         ('{ /* site */ "a": [1, 2]}', "line 1: this is not valid JSON at column 3: JSON has no comments"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_faults(read, content, message):
     assert read.refusal(content).startswith(message)

@@ -80,6 +80,7 @@ def test_one_bad_row_is_no_reason_to_take_degrees_for_metres(read):
         ("5 0\n5 10", [[5, 0], [5, 10]]),
         ("a 1.5 3\nb 4 3", [[1.5, 3], [4, 3]]),
         ("0 0 1.5\n10 0 1.5\n20 0 1.5", [[0, 0], [10, 0], [20, 0]]),
+        ("35 14 1.5\n27 26 2.25", [[35, 14], [27, 26]]),
         ("9.5 1 2\n9.5 7 6", [[1, 2], [7, 6]]),
         ("1 30.0 1 2\n2 30.0 7 6", [[1, 2], [7, 6]]),
         ("a 0.0 1 2\nb 0.0 7 6", [[1, 2], [7, 6]]),
@@ -134,6 +135,7 @@ def test_positions_are_not_links(read):
     [
         "id,x,y\nb,None,None\na,1,2\nc,4,6",
         "id,x,y,field_width,field_height\nb,,,4,6\na,1,2,,\nc,4,6,,",
+        "3\na 1 2\nb - -\nc 4 6",
         "b NA NA\na 1 2\nc 4 6",
         'id,pos\na,"(1, 2)"\nb,\nc,"(4, 6)"',
         '[{"id": "a", "x": 1, "y": 2}, {"id": "b", "x": null}, {"id": "c", "x": 4, "y": 6}]',
