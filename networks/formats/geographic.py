@@ -1,6 +1,7 @@
 """Positions in degrees: telling them, asking which is the latitude, and projecting them."""
 
 import contextlib
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ def near_the_site(projection: Projection, points: NDArray[np.float64]) -> NDArra
     near = []
     for degrees in (points, points[:, ::-1]) if (np.abs(points) <= 180).all() and (points % 1).any() else ():
         with contextlib.suppress(InputError):
-            reach = _NEAR + np.hypot(*projection.origin)
+            reach = _NEAR + math.hypot(*projection.origin)
             near += [degrees] if (np.hypot(*(projection(degrees) + projection.origin).T) < reach).all() else []
     return near[0] if len(near) == 1 else None
 

@@ -1,6 +1,5 @@
 """``pecnet topology``."""
 
-import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +33,12 @@ def command(source: str, output: Path | None, **options: Any) -> None:
         source, options["topology"] = "peco", source
     simulation = None
     if source == "peco" and options["topology"] and not options["config"]:
-        # Any other key, in the options or in the file, needs the whole network, which also words every refusal.
-        with contextlib.suppress(InputError):
+        try:
             simulation = build(None, network=outline.SensorNetwork, **options)
+        except InputError as error:
+            # A key that the outline lacks, in the options or in the file, may be one of the whole network.
+            if ".topology." in str(error):
+                raise
     simulation = simulation or build(source, **options)
     click.echo(overview(simulation.network))
     if output:

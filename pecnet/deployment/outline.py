@@ -11,6 +11,7 @@ from pecnet.kernel import Compound, Module, slot, slots
 from pecnet.kernel.registry import find_type
 
 _MOST_POINTS = 4_000_000
+_WIDE = 500.0  # m
 
 
 def _stand_in(typename: str, name: str) -> type[Module]:
@@ -35,6 +36,9 @@ class SensorNetwork(Compound):
     def wire(self) -> None:
         self.deployment = self.topology.deploy()
         values = self.deployment.node_values
+        if max(self.deployment.field.width, self.deployment.field.height) > _WIDE:
+            # The other parts change nothing that is shown, and the whole network, which checks them, may be refused.
+            values = {key: each for key, each in values.items() if key.partition(".")[0] in _Node._anatomy.slots}
         for index in range(len(self.deployment)):
             self.node.add({key: each[index] for key, each in values.items() if each[index] is not None})
 

@@ -24,11 +24,15 @@ def overview(network: Any) -> str:
     values = {key: np.array([attrgetter(key)(node) for node in network.node]) for key in PLAIN_NAMES}
     own = deployment.links
     links = radio_links(positions, values[COMMUNICATION_RANGE]) if own is None else own
+    whose = "by radio range" if own is None else "its own edges"
+    if (channel := getattr(network, "channel", None)) and not channel.links_by_range:
+        links = np.array([ends for ends in channel.graph.edges if max(ends) < count], dtype=np.intp).reshape(-1, 2)
+        whose = "by the channel's propagation"
     groups = count_groups(links, count)
     facts = [
         ["nodes", f"{count:,}"],
         ["field", "{2} m x {3} m, from ({0}, {1})".format(*map(_metres, attrs.astuple(field)))],
-        ["links", f"{len(links):,}, {'by radio range' if own is None else 'its own edges'}"],
+        ["links", f"{len(links):,}, {whose}"],
         ["connected", "yes" if groups == 1 else f"no: {groups:,} separate groups"],
         ["coverage", _coverage(network)],
     ]
@@ -49,7 +53,8 @@ def _coverage(network: Any) -> str:
         ratio = network.monitor.possible_coverage()
         return "not measured" if math.isnan(ratio) else f"{ratio:.2f} % with every node active"
     ratio, step = network.coverage()
-    return f"{ratio:.2f} % with every node active" + f", on a grid of {step:g} m" * (step != network.monitor.grid_step)
+    grid = "" if step == network.monitor.grid_step else f", on a grid of {step:g} m"
+    return f"{ratio:.2f} % with every node active{grid}"
 
 
 def _metres(length: float) -> str:

@@ -184,3 +184,9 @@ def test_a_file_is_shown_as_a_run_would_build_it():
     network = pecnet.build(topology=CASES / "eof.tsp", settings=[ranges], seed=3).network
     assert shown(CASES / "eof.tsp", "--set", "=".join(ranges), "--seed", 3) == overview(network) + "\n"
     assert shown(CASES / "eof.tsp", "--set", "*.monitor.k=3") != shown(CASES / "eof.tsp")
+
+
+def test_a_wide_site_hides_neither_its_nodes_nor_a_slip(tmp_path):
+    (site := tmp_path / "site.csv").write_text("x,y,node.power.active\n0,0,1mW\n20000,9000,2mW")
+    assert "20000 m x 9000 m" in shown(site)
+    assert "widht" in CliRunner().invoke(main, ["topology", str(site), "--set", "*.topology.widht=5m"]).stderr
