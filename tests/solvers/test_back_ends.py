@@ -235,9 +235,9 @@ def test_the_node_limit_keeps_the_best_cover_found(name):
     assert solution.objective <= solver("Greedy").solve(program).objective + 1e-9
 
 
-@pytest.mark.filterwarnings("ignore:a leader could not finish")
 def test_two_hundred_sensors_in_one_room_finish_with_the_limit_marked():
-    results = pecnet.run(nodes=200, periods=1, settings={"*.topology.width": 12, "*.topology.height": 6})
+    room = {"*.topology.width": 12, "*.topology.height": 6, "*.subregion_columns": 1, "*.subregion_rows": 1}
+    results = pecnet.run(nodes=200, periods=1, settings={**room, "**.mcu.scale": 1})  # a late solve would be skipped
     (solve,) = results.solves().itertuples()
     assert (solve.sensors, solve.solver, solve.status) == (200, "SCIP", "limit")
     assert "Solves that reached their limit, and kept the best cover found: 1." in str(results)
