@@ -13,7 +13,7 @@ _PART = 0.01  # W, for the radio and for the sensor
 PRICES = {
     "**.power.radio_power": _PART,
     "**.power.sensor_power": _PART,
-    "**.power.sleep": 0,
+    "**.power.sleep": _PART / 500,
     "**.power.active": _PART,
     "**.power.listening": 2 * _PART,
     "**.power.computation": 3 * _PART,

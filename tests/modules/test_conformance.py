@@ -7,7 +7,11 @@ from pecnet.modules import GAF, CoverageProtocol, Info, Protocol, Status, Term, 
 from pecnet.modules.conformance import checks
 
 PROTOCOLS = sorted(name for name, kind in pecnet.module_types().items() if issubclass(kind, Protocol))
-QUICKER = {"CCP": {"**.check_interval": "50min"}, "PEAS": {"**.probe_interval": "30min", "**.measured_probes": 4}}
+QUICKER = {
+    "Horizon": {"**.samples": 50},
+    "CCP": {"**.check_interval": "50min"},
+    "PEAS": {"**.probe_interval": "30min", "**.measured_probes": 4},
+}
 
 
 def failed(protocol, settings=None):

@@ -72,6 +72,12 @@ def test_peas_adapts_to_one_rate_of_probes_however_many_sleep(simulate, nodes):
     assert (probes > 3600).sum() == pytest.approx(6 * 60, rel=0.25)
 
 
+def test_peas_nodes_beyond_the_probing_range_hear_nothing_of_each_other(simulate):
+    trace = simulate([(3, 3), (6.1, 3)], protocol="PEAS")
+    assert trace["periods/active"].all()
+    assert trace["periods/energy/communication"][0] == pytest.approx(2 * (3 * 16 + 64) * BIT)  # 3 probes, 1 reply
+
+
 def test_a_second_peas_worker_that_loss_made_goes_back_to_sleep(simulate):
     lossy = {"*.channel.loss": 0.4, "attempts": 1, "probe_interval": "1min"}
     trace = simulate([(3, 3)] * 6, protocol="PEAS", periods=4, **lossy)
@@ -97,6 +103,20 @@ def test_ccp_keeps_no_node_active_that_it_could_spare(small, k):
     inner = shapely.point_on_surface(faces)
     members = shapely.contains(disks[:, None], inner[shapely.contains(FIELD, inner)])
     assert members[:, members.sum(axis=0) <= k].any(axis=1).all()
+
+
+def test_ccp_mends_the_hole_that_two_withdrawals_at_once_leave(simulate):
+    crawling = {"info_size": "16b", "bitrate": "40bps", "check_interval": "1h"}  # a packet takes 0.4 s
+    trace = simulate([(20 * spot, 3) for spot in range(12) for _ in range(4)], (220, 6), protocol="CCP", **crawling)
+    assert trace["periods/active"].reshape(12, 4).any(axis=1).all()
+
+
+@pytest.mark.parametrize("listens", [False, True])
+@pytest.mark.parametrize("protocol", ["CCP", "OGDC"])
+def test_an_active_node_pays_for_its_radio_only_if_it_keeps_listening(simulate, protocol, listens):
+    trace = simulate([(3, 3)], protocol=protocol, keeps_listening=listens)
+    used = 600 - trace["periods/residual_energy"].item()
+    assert used == pytest.approx(3600 * (LISTENING if listens else ACTIVE), abs=0.7)
 
 
 def test_ccp_keeps_its_own_k_and_says_that_another_is_measured(simulate):
