@@ -76,6 +76,7 @@ _KNOWN = (
     Measure("readings_lost_(.+)", "Readings lost: {}", "", None, "lost:|{}"),
     Measure("readings_(.+)", "Readings {}", "", None, "readings|{}"),
     Measure("frames_(.+)", "Frames: {}", "", None, "frames:|{}"),
+    Measure("receptions_(.+)", "Receptions: {}", "", None, "received:|{}"),
 )
 
 
@@ -93,16 +94,17 @@ def _sensing(summary: Summary) -> bool:
 
 # Each block: the runs that it is for, and its keys. One with "?" is left out where all runs give 0 or cut it short.
 _BLOCKS: tuple[tuple[Callable[[Summary], bool], str], ...] = (
-    (_covering, r"early_coverage early_active_ratio lifetime_95 lifetime_50 energy_per_period_50"),
     (_lasting, r"first_death half_death last_death energy_per_period"),
     (_sensing, r"delivery_ratio mean_delay mean_hops energy_per_reading"),
+    (_covering, r"early_coverage early_active_ratio lifetime_95 lifetime_50 energy_per_period_50"),
     (_covering, r"early_delivered_coverage delivered_lifetime_95 delivered_lifetime_50"),
     (_covering, r"?lifetime_(?!90|85|80)\d+ ?active_connected_lifetime_50 ?first_death ?half_death ?last_death"),
     (_sensing, r"?harvested ?spilled"),
     (_covering, r"bound_95 share_95 bound_50 share_50"),
     (_covering, r"grid_early_coverage grid_lifetime_95 grid_lifetime_50"),
     (_sensing, r"readings_made readings_delivered ?readings_.+"),
-    (_sensing, r"?frames_.+"),
+    (_sensing, r"?frames_made ?frames_sent ?frames_.+"),
+    (_sensing, r"?receptions_.+"),
 )
 
 

@@ -9,7 +9,7 @@ from pecnet.analysis.grouping import Group
 from pecnet.analysis.naming import describe, distinct, named
 from pecnet.analysis.rows import Row, label_name
 from pecnet.analysis.sheets import Line, Summarised, sheets
-from pecnet.analysis.statistics import mean_interval, measures
+from pecnet.analysis.statistics import mean_interval, measured
 from pecnet.analysis.summary import as_text
 from pecnet.errors import InputError, PecnetWarning, suggestion
 from pecnet.trace import Trace
@@ -27,7 +27,8 @@ class Pairing:
 
     def differences(self) -> dict[str, list[float]]:
         found: dict[str, list[float]] = {}
-        for own, base in (map(measures, pair) for pair in self.pairs):
+        rows = measured(run for pair in self.pairs for run in pair)
+        for own, base in zip(rows[::2], rows[1::2], strict=True):
             for key, value in own.items():
                 if value is not None and (other := base.get(key)) is not None:
                     found.setdefault(key, []).append(value - other)

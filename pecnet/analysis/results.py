@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
+from pecnet.analysis.omnetpp import export_omnetpp
 from pecnet.analysis.paired import paired_rows, pairings
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.recount import Recount
@@ -153,8 +154,19 @@ class Results:
         whole = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
         return whole.reindex(columns=table.columns)
 
-    def export(self, folder: str | os.PathLike[str], tables: Sequence[str] | None = None) -> list[Path]:
-        """Write tables, by default all, as CSV files in ``folder``, and return their paths."""
+    def export(
+        self, folder: str | os.PathLike[str], tables: Sequence[str] | None = None, *, format: str = "csv"
+    ) -> list[Path]:
+        """Write tables, by default all, as CSV files in ``folder``, and return their paths.
+
+        The format ``omnetpp`` gives each run's ``.sca`` and ``.vec`` files instead.
+        """
+        if format not in ("csv", "omnetpp"):
+            raise InputError(f"the format of an export is csv or omnetpp, not {format!r}")
+        if format == "omnetpp":
+            if tables is not None:
+                raise InputError("tables can be chosen only for the format csv")
+            return export_omnetpp(self, Path(folder))
         return export(self, self._labels(), Path(folder), [tables] if isinstance(tables, str) else tables)
 
     def _labels(self) -> rows.Labels:

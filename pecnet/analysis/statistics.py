@@ -1,6 +1,7 @@
 """Means over repetitions, with their confidence intervals."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ _IDENTITY = frozenset(
     {"file", "scenario", "config", "variables", "network", "seed", "repetition", "fingerprint", "repeatable"}
     | {"protocol", "end", "cut_short", "results", "units", "spread"}
 )
+_COUNT = re.compile(r"(readings|frames|receptions)_.+|harvested|spilled")
 
 
 def mean_interval(values: Iterable[float | None]) -> tuple[float, float]:
@@ -62,9 +64,16 @@ def measures(summary: Mapping[str, Any]) -> dict[str, float | None]:
     return found
 
 
+def measured(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, float | None]]:
+    """The ``measures`` of several runs. A count that only some have, such as a cause of loss, is 0 in the others."""
+    runs = [(summary["periods"] is not None, measures(summary)) for summary in summaries]
+    counts = dict.fromkeys((key for sensing, row in runs if sensing for key in filter(_COUNT.fullmatch, row)), 0)
+    return [row | {key: 0 for key in counts if key not in row} if sensing else row for sensing, row in runs]
+
+
 def estimates(summaries: Sequence[Mapping[str, Any]]) -> dict[str, tuple[float, float]]:
     """The mean and half-width of each measure of some runs."""
-    rows = [measures(summary) for summary in summaries]
+    rows = measured(summaries)
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: mean_interval(row.get(name) for row in rows) for name in names}
 

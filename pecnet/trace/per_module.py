@@ -19,7 +19,7 @@ _BLOCKS = ("stats", "histogram")  # These are more than one number.
 _UNPOOLED = ("timeavg", "last")  # These belong to one module: several have a spread, and no joint value.
 _COLUMNS: dict[str, dict[str, type]] = {
     SCALARS: {"value": float, "unit": str, "text": str},
-    MOMENTS: {"unit": str, **dict.fromkeys((*_FIELDS, "sqrsum", "seconds"), float)},
+    MOMENTS: {"unit": str, **dict.fromkeys((*_FIELDS, "sqrsum", "seconds", "sqrseconds"), float)},
     BINS: dict.fromkeys(("low", "high", "weight"), float),
 }
 
@@ -64,6 +64,7 @@ class PerModule:
             self._store(name, Scalar(dict(values), "pooled" * pooled, unit))
             whole = self._pooled(list(members.values()), statistic) if pooled else combined("mean", values.values())
             self.results[name] = whole
+            self.about[name]["statistic"] = True
 
     def _pooled(self, tallies: Sequence[Tally], statistic: str) -> float:
         if len(tallies) == 1:
@@ -87,8 +88,8 @@ class PerModule:
     def _store_block(self, module: str, name: str, unit: str, tally: Tally) -> None:
         moments = tally.moments
         squares = moments.squares + moments.total * moments.mean
-        seconds = moments.weight if tally.level else math.nan
-        self._add(MOMENTS, module, name, unit, *map(tally.value, _FIELDS), squares, seconds)
+        seconds = (moments.weight, moments.weight_squares) if tally.level else (math.nan, math.nan)
+        self._add(MOMENTS, module, name, unit, *map(tally.value, _FIELDS), squares, *seconds)
         if name.endswith(":histogram") and tally.distribution:
             for row in tally.distribution.histogram():
                 self._add(BINS, module, name, *row)

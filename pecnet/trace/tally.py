@@ -12,10 +12,10 @@ from pecnet.trace.distribution import Distribution
 class Moments:
     """A weighted mean and spread, by Welford's updates, which lose no digits to a large offset."""
 
-    __slots__ = ("mean", "squares", "total", "weight")
+    __slots__ = ("mean", "squares", "total", "weight", "weight_squares")
 
     def __init__(self) -> None:
-        self.weight = self.total = self.mean = self.squares = 0.0
+        self.weight = self.total = self.mean = self.squares = self.weight_squares = 0.0
 
     def add(self, value: float, weight: float, squares: float = 0.0) -> None:
         before, step = self.weight, value - self.mean
@@ -85,6 +85,7 @@ class Tally:
         seconds, self._since = (now - self._since) / SECOND, now
         if value == value:
             self.timed.add(value, seconds)
+            self.timed.weight_squares += seconds * seconds
             if self.level:
                 if not self.count:  # it was set during the warm-up, and still holds
                     self.low = self.high = self.last = value

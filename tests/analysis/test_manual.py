@@ -8,7 +8,9 @@ import pytest
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-@pytest.mark.parametrize("page", ["guides/analysis.md", "guides/solvers.md", "reference/trace-format.md"])
+@pytest.mark.parametrize(
+    "page", ["guides/analysis.md", "guides/statistics.md", "guides/solvers.md", "reference/trace-format.md"]
+)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = (DOCS / page).read_text(encoding="utf-8"), {"__name__": __name__}

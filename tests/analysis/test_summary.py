@@ -147,6 +147,10 @@ def test_a_data_run_within_one_period_shows_its_data_alone():
     assert not any(part in text(*results) for part in ("Lifetime", "Nothing", "no route"))
 
 
+def test_a_cause_that_never_occurred_in_a_run_counts_as_0():
+    assert load(run(results={"frames_no_ack": 6}), run(repetition=1)).grouped()["frames_no_ack"].item() == 3
+
+
 def test_own_results_show_beside_a_sensor_networks():
     assert "gossip" in text(run(results={"gossip": 12}))
     assert "links" not in text(run(results={"links": 12}))
