@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from pecnet import printing
 from pecnet.analysis.grouping import conditions
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import load
@@ -59,7 +60,7 @@ class Comparison:
             lines.append(f"A has {self.periods[0]} periods, and B has {self.periods[1]}.")
         lines += _listed("Results that differ:", self.results)
         lines.append("The fingerprints are the same." if self.same_fingerprint else "The fingerprints differ.")
-        return "\n".join(map(printable, lines))
+        return printing.printable("\n".join(map(printable, lines)))
 
 
 def _listed(heading: str, differences: Differences) -> Iterator[str]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from pecnet import printing
 from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
@@ -52,7 +53,7 @@ class Results:
 
     def __str__(self) -> str:
         """The table that ``pecnet summary`` prints."""
-        return summary_text(rows.summarised_groups(self.summaries()))
+        return printing.printable(summary_text(rows.summarised_groups(self.summaries())))
 
     def _repr_html_(self) -> str | None:
         return summary_html(rows.summarised_groups(self.summaries())) if self.traces else None

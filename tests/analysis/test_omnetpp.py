@@ -53,7 +53,8 @@ def test_the_files_have_omnetpps_form_and_figures(tmp_path):
         "scalar Pair.queue[0] length:mean 1.6666666666667\nattr recordingmode mean\n",
         "scalar Pair.queue[1] length:timeavg 3.4\nattr recordingmode timeavg\n",
         "statistic Pair.queue[1] length:stats\nfield count 6\nfield mean 3.3333333333333\n"
-        "field stddev 3.2659863237109\nfield min 0\nfield max 8\nfield sum 20\nfield sqrsum 120\nattr recordingmode stats\n",
+        "field stddev 3.2659863237109\nfield min 0\nfield max 8\nfield sum 20\nfield sqrsum 120\n"
+        "attr recordingmode stats\n",
         "field weights 10\nfield weightedSum 3\nfield sqrSumWeights 20\nfield weightedSqrSum 3\n",
         "attr unit W\nbin\t-inf\t0\nbin\t0\t7\nbin\t1\t3\nbin\t2\t0\n",
     ):
