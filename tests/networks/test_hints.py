@@ -55,8 +55,9 @@ def filling(word, *answers):
         ("id,x,y\n" + SITE.replace("32.", "132."), None, {"unit": "deg"}),
         ("id,lon,lat\n" + SITE.replace("32.", "132."), None, {}),
         (SITE.replace("32.", "132."), None, {}),
+        ("x,y\n132.8,39.9\n132.801,39.9\n132.8,39.9002", None, {}),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_no_hint_swaps_latitude_and_longitude(read, text, answer, options):
     (site,) = follow(read, text, answer, **options)
