@@ -64,6 +64,11 @@ def test_no_hint_swaps_latitude_and_longitude(read, text, answer, options):
     assert (site.field.width, site.field.height) == pytest.approx((85.5, 22.2), abs=0.05)
 
 
+def test_a_column_past_90_degrees_is_named_the_longitude_at_once(read):
+    assert "['latitude=y', 'longitude=x']" in read.refusal("x,y\n132.8,39.9\n132.801,39.9002")
+    assert "['latitude=x', 'longitude=y']" in read.refusal("x,y\n39.9,132.8\n39.9002,132.801")
+
+
 def test_swapped_degrees_are_called_so(read):
     message = read.refusal((CASES / "swapped_lat_lon.csv").read_text(), unit="deg")
     assert "look swapped" in message and "unit=" not in message
