@@ -17,7 +17,10 @@ _BLOCK_VALUES = 2_000_000
 
 def dead_counts(trace: Trace) -> NDArray[np.int64]:
     """Dead is a node that is out of energy, until it is recharged, and one that has crashed for good."""
-    periods, nodes = trace.columns("periods")["status"][0] or 0, len(trace["nodes/x"])
+    return _dead_counts(trace, len(trace["periods/coverage"]), len(trace["nodes/x"]))
+
+
+def _dead_counts(trace: Trace, periods: int, nodes: int) -> NDArray[np.int64]:
     dead, down_from = np.zeros(periods, np.int64), np.zeros(nodes, np.int64)
     for rows, status in _blocks(trace, periods, nodes):
         dead[rows] = (status == _OFF).sum(axis=1)
@@ -28,9 +31,9 @@ def dead_counts(trace: Trace) -> NDArray[np.int64]:
     return dead
 
 
-def deaths(trace: Trace, nodes: int) -> dict[str, int]:
+def deaths(trace: Trace, periods: int, nodes: int) -> dict[str, int]:
     """The whole periods before one, half and all of the nodes are dead at once; the run's length if they never are."""
-    dead = dead_counts(trace)
+    dead = _dead_counts(trace, periods, nodes)
     reached = (np.append(dead >= count, True) for count in (1, nodes / 2, nodes))
     return {name: int(flags.argmax()) for name, flags in zip(DEATHS, reached, strict=True)}
 

@@ -1,6 +1,7 @@
 """The figures that sum up one run."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -23,6 +24,7 @@ SETTING = frozenset(
 DATA = ("delivery_ratio", "mean_delay")  # Results that are keys of a sensor run's summary too.
 OF_COVERAGE = ("lifetime_99", "lifetime_95", "lifetime_50", "early_coverage", "early_active_ratio")
 SPREAD = ("mean", "min", "max", "sum")
+_NEEDED = re.compile(r"(mean_|delivered_)?coverage|(active|live)_(ratio|connected)|energy/.+|harvested|spilled")
 
 
 def lifetime(coverage: ArrayLike, level: float) -> int:
@@ -78,14 +80,14 @@ def summarise(trace: Trace) -> dict[str, Any]:
 
 
 def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
-    periods = trace.table("periods", [name for name, shape in trace.columns("periods").items() if len(shape) == 1])
+    periods = trace.table("periods", [name for name in trace.column_names("periods") if _NEEDED.fullmatch(name)])
     length, nodes = len(periods["coverage"]), len(trace["nodes/x"])
     energy = np.sum([values for name, values in periods.items() if name.startswith("energy/")], axis=0)
     found: dict[str, Any] = {"protocol": results.get("protocol"), "nodes": nodes, "periods": length}
     found |= {"end": results.get("end"), "cut_short": []}
-    if covering := measures_coverage(trace):
+    if covering := results.get("coverage_measured", True):
         found |= _coverage_metrics(periods, energy, found["end"], _levels(trace))
-    found |= (died := deaths(trace, nodes))
+    found |= (died := deaths(trace, length, nodes))
     found["cut_short"] += [name for name, before in died.items() if before == length]
     found["final_live_ratio"] = _mean(periods["live_ratio"][-1:])
     found["energy_per_period"] = _mean(energy)

@@ -94,6 +94,11 @@ class Trace:
             found = {name: self._column(file, f"{table}/{name}") for name in self._names(file, table)}
             return {name: (len(item["end"]), None) if _ragged(item) else item.shape for name, item in found.items()}
 
+    def column_names(self, table: str) -> list[str]:
+        """The names alone, which is quicker."""
+        with self._open() as file:
+            return self._names(file, table)
+
     def unit(self, name: str) -> str:
         """A column's unit, or "" if it has none."""
         with self._open() as file:
