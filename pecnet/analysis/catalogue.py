@@ -33,7 +33,7 @@ class Measure:
             return f"{mean:.0f}"
         least = 0.1 if self.unit in ("%", "periods") else 100  # Below it, fixed decimals would lose the digits.
         fixed = self.decimals if mean == 0 or least <= abs(mean) < 1e9 else None
-        text = _number(mean, fixed, 5 if least > 1 else 2)
+        text = _number(mean, fixed, 2 if least < 1 and self.decimals else 5)
         return text if math.isnan(margin) else f"{text} ± {_number(margin, fixed, 2)}"
 
 

@@ -49,7 +49,9 @@ def pairings(groups: Sequence[Summarised], baseline: str) -> list[Pairing]:
     others = [place for place in range(len(groups)) if place not in bases]
     if not bases or not others:
         known = sorted(each for each in set.union(*spellings) - set.intersection(*spellings) if "=" in each)
-        hint = suggestion(baseline, known) or (f"; choose among {', '.join(known[:20])}" if known else "")
+        hint = suggestion(baseline, [] if bases else set.union(*spellings)) or (
+            f"; choose among {', '.join(known[:20])}" if known else ""
+        )
         raise InputError(f"{'every' if bases else 'no'} group has {baseline}, so it cannot be the baseline{hint}")
     # A variable with no value on both sides goes with the baseline's own, and cannot be matched.
     sides = [{item for place in side for item in variables[place].items()} for side in (bases, others)]
@@ -102,7 +104,7 @@ def paired_rows(found: Sequence[Pairing]) -> list[Row]:
     return [blank | row for row in rows]
 
 
-def paired_text(found: Sequence[Pairing], baseline: str) -> str:
+def paired_text(found: Sequence[Pairing]) -> str:
     lines = [
         Line(
             len(each.pairs),
@@ -112,5 +114,6 @@ def paired_text(found: Sequence[Pairing], baseline: str) -> str:
         for each in found
     ]
     groups = [(each.group, [own for own, _ in each.pairs]) for each in found]
-    note = f"Each figure is the mean of a run's value less that of {baseline} on the same network."
+    names = "; ".join(dict.fromkeys(each.baseline for each in found))
+    note = f"Each figure is the mean of a run's value less the baseline's on the same network. Baseline: {names}."
     return as_text(sheets(groups, lines, "pairs"), [note])

@@ -34,7 +34,7 @@ def command(
         found = pairings(summarised_groups(summaries), baseline)
         if csv:
             write_rows(paired_rows(found), csv)
-        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else paired_text(found, baseline))
+        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else paired_text(found))
         return
     groups = summarised_groups(summaries) if csv or not as_json else []
     if csv:

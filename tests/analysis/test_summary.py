@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from scipy import stats
 
 from pecnet import Compound, InputError, Module, PecnetWarning, Simulation, load, param, signal, slot, slots
-from pecnet.analysis import deaths, naming
+from pecnet.analysis import catalogue, deaths, naming
 from pecnet.cli import main
 from pecnet.trace import record
 
@@ -255,3 +255,11 @@ def test_runs_on_other_networks_are_not_paired():
         load(base, scored("B", 1, 3, 0, seed=1, values={"knob": 1})).paired("A")
     with pytest.raises(InputError, match=r"no group has C.*p=A"):
         load(base, same).paired("C")
+
+
+@pytest.mark.parametrize(
+    ("unit", "decimals", "mean", "shown"),
+    [("%", None, 99.757, "99.757"), ("%", 2, 0.0661, "0.066"), ("J", 1, 1.2345, "1.2345"), ("J", 1, 984.84, "984.8")],
+)
+def test_a_figure_keeps_its_digits(unit, decimals, mean, shown):
+    assert catalogue.Measure("x", "x", unit, decimals).text(mean, NAN) == shown
