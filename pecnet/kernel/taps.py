@@ -28,16 +28,16 @@ _MOST_LETTERS = 200
 class Passage:
     """One message's way from a simple module to the next."""
 
+    sender: str
+    receiver: str
+    gate: str
+    type: str
+    message: int
+    detail: str
+    bits: float = column("b")
     time: float = column("s")
     departure: float = column("s")
     arrival: float = column("s")
-    sender: str = attrs.field()
-    receiver: str = attrs.field()
-    gate: str = attrs.field()
-    type: str = attrs.field()
-    message: int = attrs.field()
-    bits: float = column("b")
-    detail: str = attrs.field()
 
 
 class MessageLog:
@@ -53,16 +53,14 @@ class MessageLog:
         now = gate._clock.now
         departure = now + round(after * SECOND)
         passage = Passage(
-            now / SECOND,
-            departure / SECOND,
-            (departure + gate._delay) / SECOND,
             gate.owner.path,
             gate._path[-1].owner.path,
             gate_name(gate),
             type(message).__name__,
             self._number(message),
-            message.bits if isinstance(message, Packet) else 0,
             repr(message)[:_MOST_LETTERS],
+            message.bits if isinstance(message, Packet) else 0,
+            *(time / SECOND for time in (now, departure, departure + gate._delay)),
         )
         for listener in self.listeners:
             listener(passage)
@@ -97,7 +95,7 @@ def watch_gates(simulation: "Simulation") -> None:
 
     Modules that keep an event log of their own, as the parts of a sensor node do, are left to it.
     """
-    kinds = set(map(type, simulation.modules))
+    kinds: set[type[Module]] = set(map(type, simulation.modules))
     plain = {kind for kind in kinds if kind._anatomy.gates and not kind._is_compound and not _keeps_a_log(kind)}
     switches = Switches(simulation.settings)
     for gate in (gate for module in simulation.modules if type(module) in plain for gate in gates_of(module)):
