@@ -12,7 +12,8 @@ import click
 from pecnet.cli.options import grid_option
 from pecnet.errors import InputError
 
-_KINDS = "overview coverage active lifetimes metric energy field topology sequence signal perimeter"
+_KINDS = "overview coverage active alive delivered lifetimes energy field perimeter metric signal histogram"
+_KINDS += " topology modules sequence"
 
 
 def _conditions(context: click.Context, option: click.Parameter, texts: Iterable[str]) -> dict[str, list[str]] | None:
@@ -36,6 +37,8 @@ def _conditions(context: click.Context, option: click.Parameter, texts: Iterable
 @click.option("--node", metavar="N", help="The node, by index or name, of a perimeter or sequence.")
 @click.option("--subregion", type=int, metavar="S", help="The subregion of a sequence.")
 @click.option("--signal", metavar="NAME", help="The recorded signal to draw.")
+@click.option("--module", metavar="PATH", help="The compound whose inside is drawn, for modules or a sequence.")
+@click.option("--start", type=float, metavar="T", help="The simulated second at which a sequence begins.")
 @click.option("--bound", is_flag=True, help="Draw the upper bound on the lifetime too.")
 @grid_option
 def command(paths: tuple[Path, ...], output: str, kind: str | None, **options: Any) -> None:
@@ -46,7 +49,7 @@ def command(paths: tuple[Path, ...], output: str, kind: str | None, **options: A
         raise InputError("-o needs the name of a file or folder")
     if Path(output).suffix and not os.path.isdir(output) and not output.endswith(("/", os.sep)):
         style.check_path(output)
-        style.save(plot(paths, kind, **options), output)
+        style.save(plot(paths, kind=kind, **options), output)
         click.echo(output)
         return
     for name, figure in gallery(paths, kind, **options):

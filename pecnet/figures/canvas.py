@@ -17,11 +17,19 @@ _NOTE_LETTERS = 19  # to the inch
 _LEGEND_LETTERS = 14
 
 
+class Picture(Figure):
+    """A figure that a notebook shows as a picture, with no magic command and no pyplot."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        png = style.image(self, "png")
+        return png, {"width": style.width(png)}
+
+
 def panels(count: int, columns: int, size: tuple[float, float], **shared: Any) -> tuple[Figure, list[Axes]]:
     """A figure of ``count`` panels, each of ``size`` inches, that pyplot knows nothing of."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(columns * size[0], rows * size[1]))
+    figure = Picture(figsize=(columns * size[0], rows * size[1]))
     axes: list[Axes] = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()

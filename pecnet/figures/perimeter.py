@@ -7,30 +7,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle
-from matplotlib.patheffects import withStroke
+from matplotlib.patches import Circle, Patch, PathPatch, Rectangle
+from matplotlib.path import Path
 
+from pecnet.analysis.scene import Scene
 from pecnet.analysis.summary import printable
+from pecnet.coverage import polygons
 from pecnet.coverage.arrays import Floats
 from pecnet.coverage.field import Field
 from pecnet.coverage.perimeter import Intervals, coverage_intervals
 from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
-from pecnet.figures.sensors import field_of, node_index
+from pecnet.figures.sensors import node_index, subregions
 from pecnet.trace import Trace
 
-_COLOURS = (
-    style.BLUE,
-    style.VERMILION,
-    style.GREEN,
-    style.ORANGE,
-    style.PINK,
-    style.SKY,
-    "#882255",
-    "#999933",
-    "#332288",
-)
+_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PINK, style.SKY, style.WINE, style.OLIVE)
 _DROPPED = "#E6E6E6"
 _MOST_NEIGHBOURS = 60
 
@@ -38,15 +30,20 @@ _MOST_NEIGHBOURS = 60
 def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     ((trace, title),) = selection.examples(1)
     index, nodes = node_index(trace, node), trace.table("nodes")
-    subregion = nodes["subregion"][index]
-    peers = [index, *(int(peer) for peer in np.flatnonzero(nodes["subregion"] == subregion) if peer != index)]
-    points, radii = np.column_stack([nodes["x"], nodes["y"]])[peers], nodes["sensing_range"][peers]
+    scene, cells, subregion = Scene(trace), subregions(trace), nodes["subregion"][index]
+    if not scene.footprints.is_disk or scene.no_outlines:
+        cause = "perimeters are those of plain disks, and these nodes have other sensing units"
+        raise InputError(f"{trace}: {cause}; --kind field shows what they cover")
+    together = nodes["subregion"] == subregion if len(cells) else np.ones(len(nodes["x"]), bool)
+    peers = [index, *(int(peer) for peer in np.flatnonzero(together) if peer != index)]
+    points, radii = scene.positions()[peers], nodes["sensing_range"][peers]
     outside = _setting(trace, index, "drop_outside") or "field"
     covers_own = _setting(trace, index, "covers_own_perimeter") != "false"
-    within = None if outside == "nowhere" else field_of(trace)
+    within = None if outside == "nowhere" else scene.demand.field
     if outside == "subregion":
-        within = Field(*(float(column[subregion]) for column in trace.table("subregions").values()))
-    intervals = coverage_intervals(points, radii, within, covers_own=covers_own, of=[0])
+        within = Field(*cells[subregion].tolist())
+    boundary = scene.demand.boundary if within else None
+    intervals = coverage_intervals(points, radii, within, covers_own=covers_own, of=[0], boundary=boundary)
     whole = coverage_intervals(points, radii, None, of=[0])
     shown = np.flatnonzero(whole.members.any(axis=0)).tolist()  # The sensor itself, then those that cover some of it.
     if len(shown) - 1 > _MOST_NEIGHBOURS:
@@ -55,9 +52,16 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     names = [printable(nodes["name"][peers[each]]) for each in shown]
     colours = [style.BLACK, *(_COLOURS[rank % len(_COLOURS)] for rank in range(len(shown) - 1))]
 
-    figure = Figure(figsize=(10.4, max(4.2, 1.8 + 0.17 * len(shown))))
+    figure = canvas.Picture(figsize=(10.4, max(4.2, 1.8 + 0.17 * len(shown))))
     panels = figure.subplot_mosaic("ab;ac", width_ratios=[1, 1.3], height_ratios=[max(4, len(shown)), 5.5])
     _disks(panels["a"], points[shown], radii[shown], names, colours, intervals, within)
+    if boundary is not None:  # Grey over all but the inside of the boundary.
+        import shapely
+
+        (left, right), (low, high) = panels["a"].get_xlim(), panels["a"].get_ylim()
+        outer = shapely.box(left - 1, low - 1, right + 1, high + 1).difference(boundary)
+        rings = (Path(ring, closed=True) for ring in polygons.rings(outer))
+        panels["a"].add_patch(PathPatch(Path.make_compound_path(*rings), fc=_DROPPED, ec=style.GREY, lw=0.8, zorder=1))
     _arcs(panels["b"], whole, shown, names, colours, covers_own)
     _levels(panels["c"], intervals)
     dropped = (
@@ -70,11 +74,17 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
         axes.set_xticks(np.arange(5) * pi / 2, ["0", "π/2", "π", "3π/2", "2π"])
         axes.set_xlim(0, tau)
     legend = {"end of an interval": Line2D([], [], color=style.BLACK, marker="o", mfc="white", ms=4, ls="none")}
-    heading = f"{title}: node {names[0]} among the sensors of subregion {subregion}"
+    heading = f"{title}: node {names[0]} among " + (
+        f"the sensors of subregion {subregion}" if len(cells) else "all sensors"
+    )
     own = f"node {names[0]} itself {'included' if covers_own else 'not counted'}"
     note = f"{len(intervals)} coverage intervals. The level of one is the number of sensors that cover it, {own}."
+    notes = [note, "The nodes move: this is time 0." * scene.moves]
+    notes.append("The run's coverage is that of its targets, not of perimeters." * (scene.demand.targets is not None))
+    if scene.demand.k > 1:
+        legend[f"k = {scene.demand.k}"] = panels["c"].axhline(scene.demand.k, color=style.VERMILION, linewidth=1)
     beyond = {f"outside the {outside}, where arcs are dropped": Patch(color=_DROPPED)} if within else {}
-    return canvas.finish(figure, heading, {**legend, **beyond}, [note])
+    return canvas.finish(figure, heading, {**legend, **beyond}, notes)
 
 
 def _setting(trace: Trace, index: int, name: str) -> str:
@@ -111,7 +121,7 @@ def _disks(
         axes.add_patch(Rectangle((within.x, within.y), within.width, within.height, fc="white", ec=style.GREY, lw=0.8))
     around = on_perimeter(np.linspace(0, tau, 60)).T
     labels = _label_places(points, around, 0.04 * (high - low).max())
-    halo = [withStroke(linewidth=2.2, foreground="white")]
+    halo = style.halo()
     for (x, y), radius, name, colour, (u, v) in zip(points, radii, names, colours, labels, strict=True):
         axes.add_patch(Circle((x, y), radius, fill=False, edgecolor=colour, linewidth=0.7, alpha=0.8))
         axes.plot(x, y, "o", color=colour, markersize=4, zorder=5)

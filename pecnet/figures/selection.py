@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from pecnet.analysis.grouping import Group
-from pecnet.analysis.metrics import is_sensor_run
+from pecnet.analysis.naming import describe, distinct, named
 from pecnet.analysis.quantities import QUANTITY, natural_order, numbers
 from pecnet.analysis.results import Results
 from pecnet.errors import InputError, PecnetWarning
@@ -55,7 +55,7 @@ class Selection:
     """The groups that meet ``where``. Each has the variables ``protocol`` and ``nodes``, swept or not."""
 
     def __init__(self, results: Results, where: Mapping[str, object]) -> None:
-        self.groups = _completed(results.groups())
+        self.groups = named(results.groups())
         for name, wanted in where.items():
             values = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
             self._keep(name, [str(value).lower() if isinstance(value, bool) else str(value) for value in values])
@@ -70,6 +70,12 @@ class Selection:
         if lost := len(self.traces) - sum(len(group.traces) for group in kept):
             warnings.warn(f"left out {lost} of {len(self.traces)} runs, which {cause}", PecnetWarning, stacklevel=3)
         self.groups = kept
+
+    def require(self, fits: Callable[[Trace], bool], cause: str, advice: str) -> None:
+        """Leave out the groups that do not fit. If none does, that is an InputError."""
+        if not any(fits(group.traces[0]) for group in self.groups):
+            raise InputError(f"{self.traces[0]}: these runs {cause}; {advice}")
+        self.narrow(lambda group: fits(group.traces[0]), cause)
 
     def read(self, reader: Callable[[Trace], T]) -> dict[Trace, T]:
         """What ``reader`` makes of each trace. One that it cannot read is named in a warning, and leaves its group."""
@@ -118,7 +124,7 @@ class Selection:
             trace = group.traces[0]
             repetition = trace.attrs["repetition"]
             shown = {"repetition": str(repetition)} if repetition or len(group.traces) > 1 else {}
-            found.append((trace, describe({**self._distinct(group.variables), **shown})))
+            found.append((trace, describe({**distinct(group.variables), **shown})))
         if len(groups) > most:
             cause = f"of {len(groups)} groups, only this is drawn: {found[0][1]}; choose with --where {names[0]}=..."
             warnings.warn(cause, PecnetWarning, stacklevel=2)
@@ -157,11 +163,6 @@ class Selection:
 
         return max(names, key=rank, default=None)
 
-    def _distinct(self, variables: Mapping[str, str]) -> dict[str, str]:
-        """Without a user's own names for the protocol and the size."""
-        said = {variables.get("protocol"), variables.get("nodes")}
-        return {name: text for name, text in variables.items() if name in ("protocol", "nodes") or text not in said}
-
     def _split(self, x: str | None) -> Split:
         if x:
             self._check(x, "--x")
@@ -175,7 +176,7 @@ class Selection:
         ranks = [{value: rank for rank, value in enumerate(["", *self.values(name)])} for name in names]
         keys = sorted(members, key=lambda key: [rank[value] for rank, value in zip(ranks, key, strict=True)])
         labels = [describe(dict(zip(names, key, strict=True))) or "the others" * bool(names) for key in keys]
-        first = self._distinct(self.groups[0].variables)
+        first = distinct(self.groups[0].variables)
         shared = {name: first[name] for name in self._names() if name in first and self._classes([name]) == 1}
         looks = list(style.looks(labels if names else [shared.get("protocol", "")]).values())
         if len(names) == 1 and len(keys) > 4 and numbers([key[0] for key in keys]):
@@ -190,16 +191,6 @@ class Selection:
             describe({name: text for name, text in shared.items() if name != x}),
             [f"Varying with {x}: {', '.join(tied)}."] if tied else [],
         )
-
-
-def describe(variables: Mapping[str, str]) -> str:
-    """Such as ``PeCO, 200 nodes, alpha = 0.6``."""
-    special = {"protocol": "{}", "nodes": "{} nodes", "repetition": "repetition {}"}
-    return ", ".join(
-        special[name].format(value) if name in special else f"{name} = {value}"
-        for name, value in sorted(variables.items(), key=lambda item: (item[0] != "protocol", item[0] != "nodes"))
-        if value
-    )
 
 
 def listed(names: Iterable[Any]) -> str:
@@ -221,30 +212,3 @@ def _order(text: str) -> tuple[int, list[Any]]:
 def _with_traces(groups: Iterable[Group], keep: Callable[[Group, Trace], bool]) -> list[Group]:
     kept = (attrs.evolve(group, traces=tuple(t for t in group.traces if keep(group, t))) for group in groups)
     return [group for group in kept if group.traces]
-
-
-def _completed(groups: Sequence[Group]) -> list[Group]:
-    """The groups with ``protocol`` and ``nodes``, and with variables that no two share."""
-    mixed = len({tuple(group.variables) for group in groups}) > 1
-    completed = []
-    for group in groups:
-        variables, first = dict(group.variables), group.traces[0]
-        if is_sensor_run(first):
-            variables.setdefault("protocol", str(first.results.get("protocol", "")))
-            if "nodes" not in variables and len(sizes := set(map(_size, group.traces)) - {""}) == 1:
-                variables["nodes"] = size = sizes.pop()
-                if variables.get("count") == size:  # What --nodes leaves. Coming first, "nodes" is the one shown.
-                    variables = {"nodes": size, **variables}
-        if mixed:
-            variables.setdefault("config", attrs.evolve(group, variables={}).label)
-        completed.append(variables)
-    if len({frozenset(variables.items()) for variables in completed}) < len(groups):
-        completed = [{**variables, "group": group.label} for variables, group in zip(completed, groups, strict=True)]
-    return [attrs.evolve(group, variables=variables) for group, variables in zip(groups, completed, strict=True)]
-
-
-def _size(trace: Trace) -> str:
-    try:
-        return str(len(trace["nodes/x"]))
-    except InputError:  # It is named when its data are read.
-        return ""

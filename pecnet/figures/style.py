@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import itertools
+import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator
@@ -25,10 +26,15 @@ PINK, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
 GREY, FAINT = "#666666", "#E4E4E4"
 HOLE, COVERED = "#F5B26B", "#E3EFF8"
 
-PROTOCOLS = ("PeCO", "DiLCO", "DESK", "GAF", "Seam", "Horizon")
-_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, BLACK, SKY, "#882255", "#999933", GREY)
+WINE, OLIVE, INDIGO, YELLOW = "#882255", "#999933", "#332288", "#F0E442"
+ROUTE, LAST_HOP = "#555555", GREEN
+
+PROTOCOLS: tuple[str, ...] = ("PeCO", "DiLCO", "DESK", "GAF", "Seam", "Horizon", "PEAS", "CCP", "OGDC", "AlwaysOn")
+PROTOCOLS += ("Direct", "LEACH", "PEGASIS")
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, BLACK, SKY, WINE, OLIVE, GREY, INDIGO, "#CC3344", "#44AA99")
+_SPARE = ("#8A2BE2", "#7A4A12", "#E7198A", "#55C000", "#00C5CD", "#0B5D1E", "#1F3BFF", "#FA8072")  # For users' own.
 _DASHES = ((), (5, 2), (5, 1.5, 1, 1.5), (1.2, 1.4), (9, 2), (3, 1.2, 1, 1.2, 1, 1.2), (2.5, 2.5))
-_MARKERS = "os^DvPX<>"
+_MARKERS = "os^DvPX<>*hpd"
 _HATCHES = ("", "/////", ".....", "\\" * 5, "xxxxx", "-----", "+++++")
 
 _BLENDS = 192  # Of a PNG's 256 colours, those for the smoothed edges.
@@ -90,13 +96,27 @@ class Look:
 def looks(names: Iterable[str]) -> dict[str, Look]:
     """A look of its own for each name. Each of ``PROTOCOLS`` has the same one in every figure."""
     names = list(dict.fromkeys(names))
-    # Beside a bundled protocol, no other name borrows the colour of an absent one while spare colours last.
-    spare = range(len(PROTOCOLS), len(_COLOURS)) if set(names) & set(PROTOCOLS) else ()
-    rest = (place for place in itertools.count() if place not in spare)
-    taken = {PROTOCOLS.index(name) for name in names if name in PROTOCOLS}
-    free = (place for place in itertools.chain(spare, rest) if place not in taken)
-    places = {name: PROTOCOLS.index(name) if name in PROTOCOLS else next(free) for name in names}
-    return {name: _look(place) for name, place in places.items()}
+    found = {name: _look(PROTOCOLS.index(name)) for name in names if name in PROTOCOLS}
+    # Beside a bundled protocol, another name takes the spare colour that is furthest from those in the figure.
+    spare = list(_SPARE) if found else []
+    free = (look for look in map(_look, itertools.count()) if look not in found.values())
+    for rank, name in enumerate(name for name in names if name not in PROTOCOLS):
+        if spare:
+            colour = max(spare, key=lambda own: min(distance(own, look.colour) for look in found.values()))
+            spare.remove(colour)
+            absent = (_look(place) for place in reversed(range(len(PROTOCOLS))))  # They lend their other cues.
+            unused = (look for look in absent if all(look.marker != other.marker for other in found.values()))
+            found[name] = attrs.evolve(next(unused, _look(rank)), colour=colour)
+        else:
+            found[name] = next(free)
+    return {name: found[name] for name in names}
+
+
+def distance(one: str, other: str) -> float:
+    """How unlike two colours look, by the red-mean formula: from 0 to about 765."""
+    (r1, g1, b1), (r2, g2, b2) = (bytes.fromhex(colour[1:]) for colour in (one, other))
+    red = (r1 + r2) / 512
+    return math.sqrt((2 + red) * (r1 - r2) ** 2 + 4 * (g1 - g2) ** 2 + (3 - red) * (b1 - b2) ** 2)
 
 
 def _look(place: int) -> Look:
@@ -125,15 +145,28 @@ def check_path(path: str | os.PathLike[str]) -> str:
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write a figure, making its folder. The same drawing gives the same bytes."""
-    suffix, image = check_path(path), io.BytesIO()
-    with styled(), warnings.catch_warnings(record=True) as caught:
+    suffix = check_path(path)
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(image, format=suffix, metadata=_FORMATS[suffix], bbox_inches="tight", pad_inches=0.05)
+        content = image(figure, suffix)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         cause = "the font lacks some characters, which are drawn as boxes" if "missing from" in message else message
         warnings.warn(f"{path}: {cause}", PecnetWarning, stacklevel=2)
     with replacing(Path(path), "figure") as draft:
-        draft.write_bytes(_paletted(image) if suffix == "png" else image.getvalue())
+        draft.write_bytes(content)
+
+
+def image(figure: Figure, suffix: str) -> bytes:
+    with styled():
+        figure.savefig(
+            file := io.BytesIO(), format=suffix, metadata=_FORMATS[suffix], bbox_inches="tight", pad_inches=0.05
+        )
+    return _paletted(file) if suffix == "png" else file.getvalue()
+
+
+def width(png: bytes) -> int:
+    """On a page: half its pixels, so that it is sharp on a dense screen."""
+    return int.from_bytes(png[16:20]) // 2
 
 
 def _paletted(png: io.BytesIO) -> bytes:
@@ -153,3 +186,10 @@ def _paletted(png: io.BytesIO) -> bytes:
     paletted.putpalette(blends + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
     paletted.save(small := io.BytesIO(), "png", optimize=True, dpi=dpi)
     return small.getvalue()
+
+
+def halo() -> list[Any]:
+    """Path effects that keep text legible over lines."""
+    from matplotlib.patheffects import withStroke
+
+    return [withStroke(linewidth=2.2, foreground="white")]

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pecnet.analysis.metrics import EARLY_PERIODS, is_sensor_run, summarise
+from pecnet.analysis.catalogue import Measure, blocks, measure
+from pecnet.analysis.metrics import EARLY_PERIODS, covers, summarise
 from pecnet.analysis.quantities import numbers
 from pecnet.analysis.recount import BOUND_LEVELS, Recount
-from pecnet.analysis.statistics import mean_interval, measures
+from pecnet.analysis.statistics import mean_interval, measured, measures, result_keys
 from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
@@ -21,21 +22,15 @@ from pecnet.figures import canvas, curves, style
 from pecnet.figures.lifetimes import CUT_SHORT, mark_cut_short
 from pecnet.figures.selection import Selection, Series, Split, listed
 from pecnet.trace import Trace
+from pecnet.values.display import readable
 
-# The axis label of each metric whose name fits. A user's own result keeps its name.
-_LABELS = {
-    r"(?:grid_)?early_coverage": f"Coverage, first {EARLY_PERIODS} periods (%)",
-    r"early_active_ratio": f"Active sensors, first {EARLY_PERIODS} periods (%)",
-    r"(?:grid_)?lifetime_(\d+)": r"Lifetime\1 (periods)",
-    r"connected_lifetime_(\d+)": r"Connected Lifetime\1 (periods)",
-    r"energy_per_period_(\d+)": r"Energy over Lifetime\1 (J/period)",
-    r"bound_(\d+)": r"Bound on Lifetime\1 (periods)",
-    r"share_(\d+)": r"Lifetime\1 (% of its bound)",
-    r"periods": "Length of the run (periods)",
-}
-_FROM_ZERO = re.compile(r".*lifetime_\d+|(energy_per_period|bound|share)_\d+|periods|early_active_ratio")
+_FROM_ZERO = re.compile(r".*lifetime_\d+|(energy_per_period|bound|share)_\d+|periods|early_active_ratio|.*_death")
 _BOUNDED = {f"{kind}lifetime_{level}": f"bound_{level}" for level in BOUND_LEVELS for kind in ("", "connected_")}
 _MOST_BY_DEFAULT = 9
+_SPREAD: dict[str, Any] = {"linewidth": 6, "alpha": 0.2}
+_SPREAD_NOTE = (
+    "Where modules record one name, the point is their mean, and the pale bar goes from their least to their most."
+)
 
 Measured = Mapping[Trace, tuple[Mapping[str, float | None], Sequence[str]]]
 
@@ -48,15 +43,14 @@ def metric(
     grid: float | None = None,
 ) -> Figure:
     names = list(dict.fromkeys([metric] if isinstance(metric, str) else metric))
-    if not names and all(is_sensor_run(group.traces[0]) for group in selection.groups):
-        names = [f"{'' if grid is None else 'grid_'}lifetime_{level}" for level in (95, 50)]
     selection.along(x)  # Every mistake is found before the bound, which is slow.
     summaries = selection.read(summarise)
-    names = _checked(summaries.values(), names, bound, grid)
+    names = _checked(summaries.values(), names or _chief(list(summaries.values()), bound, grid), bound, grid)
     bounded = bound or any(re.fullmatch(r"(bound|share)_\d+", name) for name in names)
     if bounded or grid is not None:
         summaries = selection.read(Recount(bounded, grid).summarise)
-    found = {trace: (measures(run), run["cut_short"]) for trace, run in summaries.items()}
+    values = dict(zip(summaries, measured(list(summaries.values())), strict=True))
+    found = {trace: (values[trace], run["cut_short"]) for trace, run in summaries.items()}
     split = selection.along(x)
     size = (5.2, 3.3) if len(names) == 1 else (3.7, 3.0)
     figure, panels = canvas.panels(len(names), 2 if len(names) in (2, 4) else 3, size)
@@ -67,12 +61,31 @@ def metric(
         if bound and name in _BOUNDED:
             _draw_bound(axes, split, places, joined, found, _BOUNDED[name])
             legend["upper bound"] = Line2D([], [], **_bound_line(style.GREY, joined))
-        _y_axis(axes, name, grid)
+        notes += _draw_spread(axes, split, places, joined, summaries, name)
+        _y_axis(axes, measure(name, summaries.values()), grid)
+        notes += [f"Early: the mean of the first {EARLY_PERIODS} periods."] * ("early_" in name)
         axes.set_title(f"({chr(ord('a') + index)})" if 1 < len(names) <= 26 else "")
     if not joined:
         for series in split.series:
             legend[series.label].set_linestyle("none")
     return canvas.finish(figure, split.heading, legend, [*notes, *split.notes])
+
+
+def _chief(summaries: Sequence[Mapping[str, Any]], bound: bool, grid: float | None) -> list[str]:
+    """The lifetimes that fit the runs, how their data fared, and their modules' own results."""
+    lifetimes = [f"{'' if grid is None else 'grid_'}lifetime_{level}" for level in (95, 50)]
+    if bound or grid is not None:
+        return lifetimes
+    covering = all(map(covers, summaries))
+    chief = [*(lifetimes if covering else ("first_death", "half_death", "last_death")), "delivery_ratio", "mean_delay"]
+    keys = {key: source for summary in summaries for key, source in result_keys(summary).items()}
+    fitting = [each for block in blocks(summaries) for each in block]
+    own = [
+        each.key for each in fitting if each.key in keys and keys[each.key] in ((each.title, ""), (each.key, "mean"))
+    ]
+    return [*dict.fromkeys([*(each.key for each in fitting if each.key in chief), *own])][
+        :_MOST_BY_DEFAULT
+    ] or lifetimes * covering
 
 
 def _checked(summaries: Iterable[Mapping[str, Any]], names: list[str], bound: bool, grid: float | None) -> list[str]:
@@ -99,7 +112,7 @@ def _x_axis(axes: Axes, split: Split) -> tuple[dict[str, float], bool]:
     scale = numbers(split.values)
     label = "Number of nodes" if split.x == "nodes" else printable(split.x or "")
     if scale is None or len(split.values) == 1:
-        names = [textwrap.fill(printable(value), 24) for value in split.values]
+        names = [textwrap.fill(printable(readable(value)), 24) for value in split.values]
         crowded = max(map(len, names)) * len(names) > 44
         slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         axes.set_xticks(range(len(names)), names, **slant)
@@ -122,9 +135,8 @@ def _x_axis(axes: Axes, split: Split) -> tuple[dict[str, float], bool]:
     return places, True
 
 
-def _y_axis(axes: Axes, name: str, grid: float | None) -> None:
-    labels = (match.expand(label) for pattern, label in _LABELS.items() if (match := re.fullmatch(pattern, name)))
-    label = next(labels, printable(name))
+def _y_axis(axes: Axes, shown: Measure, grid: float | None) -> None:
+    name, label = shown.key, textwrap.fill(printable(shown.label), 36)
     axes.set_ylabel(f"{label}\non a grid of {grid:g} m" if grid and name.startswith("grid_") else label)
     axes.grid(True, axis="y")
     axes.autoscale_view()
@@ -170,6 +182,19 @@ def _draw(axes: Axes, split: Split, places: Mapping[str, float], joined: bool, f
                 why = " (its lifetime is 0)" if name.startswith("energy_per_period") else ""
                 notes.append(f"A run with no {name}{why} is left out of that mean.")
     return notes
+
+
+def _draw_spread(
+    axes: Axes, split: Split, places: Mapping[str, float], joined: bool, summaries: Mapping[Trace, Any], name: str
+) -> list[str]:
+    sources = {trace: result_keys(run).get(name, ("", "")) for trace, run in summaries.items()}
+    spreads = {t: (summaries[t]["spread"][key] if rule == "mean" else {}, ()) for t, (key, rule) in sources.items()}
+    if not any(spread for spread, _ in spreads.values()):
+        return []
+    for series in split.series:
+        least, most = (_estimates(series, split.values, spreads, end)[0] for end in ("min", "max"))
+        axes.vlines(_places(split, series, places, joined), least, most, series.look.colour, **_SPREAD, label="spread")
+    return [_SPREAD_NOTE]
 
 
 def _bound_line(colour: str, joined: bool) -> dict[str, Any]:

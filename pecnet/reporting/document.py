@@ -13,9 +13,11 @@ from markupsafe import Markup
 from pecnet.analysis.grouping import ORIGIN
 from pecnet.analysis.metrics import finite, summarise
 from pecnet.analysis.quantities import natural_order
+from pecnet.analysis.remarks import caveats
 from pecnet.analysis.results import Results, Source, load
 from pecnet.analysis.rows import summarised_groups
-from pecnet.analysis.summary import Summarised, caveats, printable
+from pecnet.analysis.sheets import Summarised
+from pecnet.analysis.summary import printable
 from pecnet.analysis.tables import STATUSES
 from pecnet.errors import InputError
 from pecnet.figures import style
@@ -24,16 +26,22 @@ from pecnet.output import replacing
 from pecnet.reporting.curves import CURVES, curves, read_curves
 from pecnet.reporting.families import Family, families
 from pecnet.reporting.parameters import parameters
+from pecnet.reporting.pictures import pictures
 from pecnet.reporting.replays import replays
 
-_SCRIPTS = ("page.js", "chart.js", "panels.js", "field.js", "replay.js")
+_SCRIPTS = ("page.js", "chart.js", "panels.js", "ground.js", "field.js", "replay.js")
 _FIELD_COLOURS = {
     "active": style.BLUE,
     "asleep": style.GREY,
     "dead": style.BLACK,
-    "crashed": "#882255",
+    "crashed": style.WINE,
     "leader": style.BLACK,
-    "station": "#F0E442",
+    "station": style.YELLOW,
+    "sink": style.YELLOW,
+    "target": style.GREEN,
+    "missed": style.VERMILION,
+    "route": style.ROUTE,
+    "last_hop": style.LAST_HOP,
     "border": style.GREY,
     "covered": COVERED,
     "hole": HOLE,
@@ -81,6 +89,7 @@ def _render(results: Results) -> str:
         notes=list(_notes(groups, tables)),
         curved=[number for number, family in enumerate(tables) if any(row.group in timed for row in family.rows)],
         curve_notes=curve_notes,
+        pictures=pictures(list(read)),
         replays=packed,
         replay_notes=replay_notes,
         parameters=parameters(bare),
@@ -103,7 +112,7 @@ def _filters(tables: Sequence[Family]) -> dict[str, list[str]]:
 
 
 def _study(
-    groups: Sequence[Summarised], tables: Sequence[Family], filters: dict[str, list[str]], lines: Sequence[object]
+    groups: Sequence[Summarised], tables: Sequence[Family], filters: dict[str, list[str]], lines: Sequence[Any]
 ) -> dict[str, Any]:
     """What the scripts work from."""
     pairs = ((name, value) for name, values in filters.items() for value in values)
@@ -112,12 +121,11 @@ def _study(
     return {
         "statuses": STATUSES,
         "colours": _FIELD_COLOURS,
-        "curves": [attrs.asdict(measure) for measure in CURVES],
-        "families": [_drawing(family) for family in tables],
+        "families": [_drawing(family, lines) for family in tables],
         "groups": [
             {
                 "label": printable(group.label),
-                "variables": dict(group.variables),
+                "variables": rows[number].labels,
                 "filters": [boxes[pair] for pair in rows[number].labels.items() if pair in boxes],
                 "cells": [attrs.asdict(cell) for cell in rows[number].cells],
                 "curves": lines[number],
@@ -127,16 +135,18 @@ def _study(
     }
 
 
-def _drawing(family: Family) -> dict[str, Any]:
+def _drawing(family: Family, lines: Sequence[Any]) -> dict[str, Any]:
     def looks(names: Iterable[str]) -> dict[str, Any]:
         return {name: attrs.asdict(look) for name, look in style.looks(names).items()}
 
+    drawn = {curve["key"] for row in family.rows for curve in lines[row.group]}
     name = family.rows[0].labels.get("protocol", family.title)
     return {
         "name": name,
         "look": looks([name])[name],
         "groups": [row.group for row in family.rows],
         "measures": [attrs.asdict(measure) for measure in family.measures],
+        "curves": [attrs.asdict(c) for c in CURVES if c.key in drawn],
         "along": family.along,
         "axes": [{"name": axis, "looks": looks(values)} for axis, values in family.axes.items()],
     }
@@ -146,11 +156,8 @@ def _notes(groups: Sequence[Summarised], tables: Sequence[Family]) -> Iterator[s
     if any(len(summaries) > 1 for _, summaries in groups):
         yield "Each figure is a mean over runs, and ± is half its 95 % confidence interval."
     if any(cell.cut_short for family in tables for row in family.rows for cell in row.cells):
-        yield "≥ marks a lifetime cut short: a run ended before coverage fell that far. Its dot is hollow."
-    if any(family.sensing for family in tables):
+        yield "≥ marks a lifetime cut short: a run ended before it did. Its dot is hollow."
+    if any(family.covering for family in tables):
         yield "Lifetime95 and Lifetime50 count the periods before coverage first falls below that percentage."
         yield "For the other levels, and lifetimes that also demand connectivity, use pecnet summary --csv."
     yield from caveats(groups)
-    signals = dict.fromkeys(name for group, _ in groups for trace in group.traces for name in trace.signals)
-    if signals:
-        yield f"Recorded signals are not drawn here: {', '.join(signals)}."

@@ -1,35 +1,22 @@
 """Groups from one sweep, side by side: the rows of their table, and the variables along which they can be drawn."""
 
+import itertools
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
+from pecnet.analysis import naming
+from pecnet.analysis.catalogue import Measure, blocks
 from pecnet.analysis.grouping import ORIGIN
+from pecnet.analysis.metrics import covers
 from pecnet.analysis.quantities import QUANTITY, natural_order, numbers
-from pecnet.analysis.statistics import estimates, measures
-from pecnet.analysis.summary import Summarised
+from pecnet.analysis.sheets import Summarised
+from pecnet.analysis.statistics import estimates, measured
 
 _NONE = (math.nan, math.nan)
-
-
-@attrs.frozen
-class Measure:
-    key: str
-    title: str
-    unit: str = ""
-    decimals: int | None = None
-
-    def text(self, mean: float, margin: float) -> str:
-        if math.isnan(mean):
-            return "-"
-        if math.isnan(margin) and mean.is_integer() and abs(mean) < 1e12 and self.unit != "%":
-            return f"{mean:.0f}"
-        fixed = self.decimals is not None and (mean == 0 or 1 <= abs(mean) < 1e9)
-        forms = [f".{self.decimals}f"] * 2 if fixed else [".5g", ".2g" if margin < 10 else ".0f"]
-        return f"{mean:{forms[0]}}" + ("" if math.isnan(margin) else f" ± {margin:{forms[1]}}")
+_MOST_COLUMNS = 8
 
 
 @attrs.frozen
@@ -54,8 +41,10 @@ class Row:
 @attrs.frozen
 class Family:
     title: str
-    sensing: bool
+    covering: bool
     measures: list[Measure]
+    tables: list[range]
+    """The places in ``measures`` of each table's columns."""
     rows: list[Row]
     axes: dict[str, list[str]]
     """The variables that vary, each with its values. Of two that move in step, one stands for both."""
@@ -69,51 +58,42 @@ class Family:
         return None
 
 
-_SENSOR_MEASURES = (
-    Measure("early_coverage", "Early coverage", "%", 2),
-    Measure("early_active_ratio", "Early active ratio", "%", 2),
-    Measure("lifetime_95", "Lifetime95", "periods", 1),
-    Measure("lifetime_50", "Lifetime50", "periods", 1),
-    Measure("energy_per_period_95", "Energy over Lifetime95", "J a period", 1),
-    Measure("energy_per_period_50", "Energy over Lifetime50", "J a period", 1),
-)
-
-
 def families(groups: Sequence[Summarised]) -> list[Family]:
-    members: dict[tuple[object, ...], dict[int, Summarised]] = defaultdict(dict)
-    for number, (group, summaries) in enumerate(groups):
-        members[summaries[0]["periods"] is None, *group.variables][number] = (group, summaries)
-    return [_family(found) for found in members.values()]
+    return [_family({number: groups[number] for number in numbers}) for numbers in naming.families(groups)]
 
 
 def _family(members: dict[int, Summarised]) -> Family:
-    firsts = [summaries[0] for _, summaries in members.values()]
-    sensing = firsts[0]["periods"] is not None
-    means = [estimates(summaries) for _, summaries in members.values()]
-    names = dict.fromkeys(name for found in means for name in found)
-    recorded = [Measure(name, name) for name in names if name not in firsts[0]]  # The rest are the summary's own.
-    columns = [*_SENSOR_MEASURES, *recorded] if sensing else recorded
-    columns = [
-        measure for measure in columns if any(not math.isnan(found.get(measure.key, _NONE)[0]) for found in means)
-    ]
-    variables = [dict(group.variables) for group, _ in members.values()]
-    facts = {name: [str(first[name]) for first in firsts] for name in (("protocol", "nodes") if sensing else ())}
-    shown = [[found[name] for found in variables] for name in variables[0]]
-    unsaid = {name: values for name, values in facts.items() if name not in variables[0] and values not in shown}
+    groups = [group for group, _ in members.values()]
+    runs = [summary for _, summaries in members.values() for summary in summaries]
+    fitting, labels = blocks(runs), naming.label_columns(groups)
+    columns = [measure for block in fitting for measure in block]
     rows = []
-    for index, (number, (group, summaries)) in enumerate(members.items()):
-        labels = {name: values[index] for name, values in unsaid.items()}
-        labels = {name: labels[name] for name in labels if name == "protocol"} | variables[index] | labels
-        cells = [_cell(measure, means[index], summaries) for measure in columns]
-        rows.append(Row(number, labels or {"model": group.label}, len(summaries), cells))
-    title = ", ".join(dict.fromkeys(attrs.evolve(group, variables={}).label for group, _ in members.values()))
-    return Family(title, sensing, columns, rows, _axes(variables))
+    for index, (number, (_, summaries)) in enumerate(members.items()):
+        means = estimates(summaries)
+        cells = [_cell(measure, means, summaries) for measure in columns]
+        rows.append(Row(number, {name: texts[index] for name, texts in labels.items()}, len(summaries), cells))
+    title = ", ".join(dict.fromkeys(group.title for group in groups))
+    swept_first = sorted(labels, key=lambda name: name not in groups[0].variables)
+    variables = [{name: row.labels[name] for name in swept_first} for row in rows]
+    return Family(title, any(map(covers, runs)), columns, _tables(fitting), rows, _axes(variables))
+
+
+def _tables(fitting: Sequence[Sequence[Measure]]) -> list[range]:
+    """The chief block has a table of its own. The others share one while they fit."""
+    sizes: list[int] = []
+    for block in fitting:
+        for start in range(0, len(block), _MOST_COLUMNS):
+            size = len(block[start : start + _MOST_COLUMNS])
+            if len(sizes) > 1 and sizes[-1] + size <= _MOST_COLUMNS:
+                size += sizes.pop()
+            sizes.append(size)
+    return [range(end - size, end) for size, end in zip(sizes, itertools.accumulate(sizes), strict=True)] or [range(0)]
 
 
 def _cell(measure: Measure, means: dict[str, tuple[float, float]], summaries: Sequence[dict[str, Any]]) -> Cell:
     mean, margin = means.get(measure.key, _NONE)
     cut_short = sum(measure.key in summary["cut_short"] for summary in summaries)
-    missing = sum(measures(summary).get(measure.key) is None for summary in summaries)
+    missing = sum(run.get(measure.key) is None for run in measured(summaries))
     return Cell(mean, margin, measure.text(mean, margin), cut_short, missing)
 
 

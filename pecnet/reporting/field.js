@@ -15,7 +15,10 @@ async function unpack(text) {
 
 function stateOf(run, frame, node) {
   const code = run.states[frame].charCodeAt(node) - "0".charCodeAt(0);
-  return { status: study.statuses[code % LEADER], leader: Boolean(code & LEADER), sensing: Boolean(code & SENSING) };
+  const status = study.statuses[code % LEADER];
+  // Where coverage is not measured, every living node is drawn alike.
+  const sensing = run.measured ? Boolean(code & SENSING) : !["OFF", "CRASHED"].includes(status);
+  return { status, leader: Boolean(code & LEADER), sensing };
 }
 
 function kindOf({ status, sensing }) {
@@ -32,6 +35,13 @@ function cross(pen, x, y, size) {
     pen.moveTo(x - size, y - side);
     pen.lineTo(x + size, y + side);
   }
+  pen.stroke();
+}
+
+function edged(pen, colour) {
+  pen.closePath();
+  pen.fill();
+  pen.strokeStyle = colour;
   pen.stroke();
 }
 
@@ -61,10 +71,20 @@ const MARKS = {
       const [angle, radius] = [(corner * Math.PI) / 5, (corner % 2 ? 1.1 : 2.5) * size];
       pen.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
     }
-    pen.closePath();
-    pen.fill();
-    pen.strokeStyle = "black";
-    pen.stroke();
+    edged(pen, "black");
+  },
+  sink(pen, x, y, size) {
+    for (const [across, down] of [[-1.7, -1.2], [1.7, -1.2], [0, 1.8]]) pen.lineTo(x + across * size, y + down * size);
+    edged(pen, "black");
+  },
+  target(pen, x, y, size) {
+    for (const [across, down] of [[-1, 0], [0, -1], [1, 0], [0, 1]])
+      pen.lineTo(x + 1.7 * across * size, y + 1.7 * down * size);
+    edged(pen, "white");
+  },
+  missed(pen, x, y, size) {
+    pen.fillRect(x - 1.5 * size, y - 0.45 * size, 3 * size, 0.9 * size);
+    pen.fillRect(x - 0.45 * size, y - 1.5 * size, 0.9 * size, 3 * size);
   },
 };
 
@@ -93,13 +113,7 @@ class FieldView {
 
   /** Take up a run. The view stays as it is if the ground is the same, so that runs can be compared. */
   load(run) {
-    const [x, y, width, height] = run.field;
-    const span = (values, low, high) => [
-      values.reduce((a, b) => Math.min(a, b), low),
-      values.reduce((a, b) => Math.max(a, b), high),
-    ];
-    const [stationX, stationY] = run.station ?? [x, y];
-    const bounds = [...span([stationX, ...run.x], x, x + width), ...span([stationY, ...run.y], y, y + height)];
+    const { bounds } = run;
     const moved = String(bounds) !== String(this.bounds);
     Object.assign(this, { run, bounds });
     if (moved) this.fit();
@@ -165,7 +179,10 @@ class FieldView {
     this.scale = fitting * this.zoom;
     const pen = penOf(this.canvas, this.width, this.height);
     const states = run.x.map((_, node) => stateOf(run, frame, node));
-    this.drawGround(pen, states, layers);
+    if (run.tracks) [run.x, run.y] = run.tracks.map((track) => track[frame]);
+    if (run.sink_tracks)
+      run.sinks = run.sinks.map(([address], sink) => [address, ...run.sink_tracks.map((track) => track[frame][sink])]);
+    drawGround(pen, this, frame, states, layers);
 
     const spacing = this.scale * Math.sqrt((run.field[2] * run.field[3]) / run.x.length);
     const size = clamp(spacing / 6, 0.8, 4);
@@ -177,40 +194,7 @@ class FieldView {
       }
     }
     if (run.station) mark(pen, "station", ...this.toScreen(...run.station), 5);
+    for (const [, x, y] of run.sinks) mark(pen, "sink", ...this.toScreen(x, y), 5);
     return states;
-  }
-
-  drawGround(pen, states, layers) {
-    const { run } = this;
-    const box = ([x, y, width, height]) => [...this.toScreen(x, y + height), width * this.scale, height * this.scale];
-    const disks = [...states.keys()]
-      .filter((node) => states[node].sensing)
-      .map((node) => [...this.place(node), run.sensing_range[node] * this.scale])
-      .filter(([x, y, radius]) => this.shows([x, y], radius));
-    const eachDisk = (paint) => {
-      for (const disk of disks) {
-        pen.beginPath();
-        circle(pen, ...disk);
-        paint();
-      }
-    };
-    pen.save();
-    pen.rect(...box(run.field));
-    pen.clip();
-    // The holes are what the disks leave of this colour.
-    pen.fillStyle = study.colours.hole;
-    pen.fill();
-    pen.fillStyle = study.colours.covered;
-    eachDisk(() => pen.fill());
-    pen.strokeStyle = study.colours.active;
-    pen.globalAlpha = 0.3;
-    if (layers.disks) eachDisk(() => pen.stroke());
-    pen.globalAlpha = 0.55;
-    pen.strokeStyle = study.colours.border;
-    pen.lineWidth = clamp((run.subregions[0]?.[3] * this.scale) / 60, 0.2, 1) || 1;
-    for (const cell of layers.subregions ? run.subregions : []) pen.strokeRect(...box(cell));
-    pen.restore();
-    pen.strokeStyle = study.colours.border;
-    pen.strokeRect(...box(run.field));
   }
 }

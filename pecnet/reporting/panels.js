@@ -15,7 +15,7 @@ function groupBy(items, keyOf) {
 }
 
 /** The line of some groups for a measure of the table: a point each, along the family's numeric variable. */
-function sweepLine(groups, index, { name, numbers }) {
+function sweepLine(groups, index, { along: { name, numbers } }) {
   const points = groups.map((group) => {
     const { mean, margin, text, cut_short: cut } = group.cells[index];
     return { x: numbers[group.variables[name]], mean, margin, cut, text: (cut ? "≥ " : "") + text };
@@ -23,10 +23,11 @@ function sweepLine(groups, index, { name, numbers }) {
   return { points: points.filter(({ mean }) => mean !== null).sort((a, b) => a.x - b.x), tails: [] };
 }
 
-function periodLine([group], index) {
-  const { means, tails } = group.curves[index];
+function periodLine([group], index, { curves }) {
+  const { means, tails } = group.curves.find(({ key }) => key === curves[index].key) ?? { means: [], tails: [] };
+  const written = (value) => (curves[index].unit === "%" ? value?.toFixed(2) : String(value));
   const point = ([x, mean, margin = null]) => {
-    const text = mean?.toFixed(2) + (margin === null ? "" : ` ± ${margin.toFixed(2)}`);
+    const text = written(mean) + (margin === null ? "" : ` ± ${written(margin)}`);
     return { x, mean, margin, text };
   };
   return { points: means.map(point), tails: tails.map((tail) => tail.map(point)) };
@@ -37,7 +38,7 @@ class Panels {
     this.family = study.families[root.dataset.family];
     const { along, axes } = this.family;
     this.dotted = root.dataset.kind === "sweep";
-    this.measures = this.dotted ? this.family.measures : study.curves;
+    this.measures = this.dotted ? this.family.measures : this.family.curves;
     this.lineOf = this.dotted ? sweepLine : periodLine;
     this.xLabel = this.dotted ? along.name + (along.unit && ` (${along.unit})`) : "Period";
     this.axes = axes.filter(({ name }) => !this.dotted || name !== along.name);
@@ -77,7 +78,7 @@ class Panels {
         lines: groupBy(groups, valueOf).map(([label, members]) => ({
           label,
           look: lookOf(label),
-          ...this.lineOf(members, index, family.along),
+          ...this.lineOf(members, index, family),
         })),
       }));
       // Panels of one measure share their scales, so that they can be compared.

@@ -7,6 +7,7 @@ import attrs
 
 from pecnet.analysis.grouping import Group, conditions
 from pecnet.analysis.quantities import natural_order
+from pecnet.values.display import readable
 
 _MOST_NAMED = 6
 
@@ -32,10 +33,10 @@ def parameters(groups: Sequence[Group]) -> Parameters:
     for key, values in sorted(holders.items(), key=lambda item: len(item[1]) == 1):
         if any(len(numbers) < len(groups) for numbers in values.values()):
             ordered = sorted(values, key=natural_order)
-            differing[key.removeprefix(prefix)] = {value: _named(values[value], groups) for value in ordered}
+            differing[key.removeprefix(prefix)] = {readable(value): _named(values[value], groups) for value in ordered}
         elif "." in key or key == "time limit":
             module, _, name = key.rpartition(".")
-            common[module.removeprefix(prefix) or "run"][name] = next(iter(values))
+            common[module.removeprefix(prefix) or "run"][name] = readable(next(iter(values)))
     return Parameters(differing, dict(common), _provenance(groups))
 
 

@@ -119,10 +119,14 @@ class Player {
     $("stride").hidden = run.stride === 1;
     $("stride").textContent =
       `To stay small, this replay holds one period in ${run.stride}, of ${figure(run.periods)}.`;
-    $("station").hidden = !run.station;
-    const last = Math.max(1, run.coverage.length - 1);
-    const outline = run.coverage.map((value, frame) => `${frame / last},${100 - value}`);
-    $("profile").setAttribute("points", ["0,100", ...outline, `1,${100 - run.coverage.at(-1)}`, "1,100"].join(" "));
+    $("cover").textContent = run.note;
+    const has = { ...run, unmeasured: !run.measured, area: run.measured && !run.targets };
+    for (const part of document.querySelectorAll("[data-needs]"))
+      part.hidden = !has[part.dataset.needs] || has[part.dataset.needs].length === 0;
+    const profile = run.coverage ?? run.live_ratio;
+    const last = Math.max(1, profile.length - 1);
+    const outline = profile.map((value, frame) => `${frame / last},${100 - value}`);
+    $("profile").setAttribute("points", ["0,100", ...outline, `1,${100 - profile.at(-1)}`, "1,100"].join(" "));
     $("player").inert = false;
     this.draw();
   }
@@ -191,16 +195,17 @@ class Player {
       counts.leader += state.leader;
     }
     for (const [kind, count] of Object.entries(counts)) $(`count-${kind}`).textContent = figure(count);
-    for (const name of ["coverage", "active_ratio", "live_ratio"])
-      $(name).textContent = `${run[name][frame]?.toFixed(2)} %`;
+    for (const name of ["coverage", "delivered_coverage", "active_ratio", "live_ratio"])
+      $(name).textContent = `${run[name]?.[frame]?.toFixed(2)} %`;
     $("now").textContent = frame * run.stride;
     $("last").textContent = run.periods - 1;
-    $("period").ariaValueText = `period ${frame * run.stride}, coverage ${$("coverage").textContent}`;
+    const state = run.measured ? `coverage ${$("coverage").textContent}` : `${$("live_ratio").textContent} alive`;
+    $("period").ariaValueText = `period ${frame * run.stride}, ${state}`;
     $("field").classList.toggle("zoomed", this.view.zoom > 1);
     this.describe();
   }
 
-  /** Show the chosen node's card, and ring its sensing disk. */
+  /** Show the chosen node's card, and ring its sensing range. */
   describe() {
     const { run, frame, node, view } = this;
     const [tip, ring] = [$("tip"), $("ring")];
@@ -212,6 +217,10 @@ class Player {
     const here = run.name.filter(
       (_, other) => other !== node && run.x[other] === run.x[node] && run.y[other] === run.y[node],
     );
+    const home = run.subregions.length && !run.tracks ? `subregion ${run.subregion[node]}, ` : "";
+    const hop = run.next_hop?.[frame][node] ?? -1;
+    const post = run.sinks.some(([address]) => address === hop) ? "a sink" : "the base station";
+    const sends = hop < 0 ? "" : `, sends to ${run.name[hop] ?? post}`;
     tip.replaceChildren(
       element("strong", { id: "node-name" }, run.name[node]),
       element("div", { id: "node-status" }, status + (leader ? ", leader" : "")),
@@ -223,7 +232,7 @@ class Player {
       element(
         "small",
         {},
-        `node[${node}], subregion ${run.subregion[node]}, at (${run.x[node].toFixed(2)}, ${run.y[node].toFixed(2)}) m`,
+        `node[${node}], ${home}at (${run.x[node].toFixed(2)}, ${run.y[node].toFixed(2)}) m${sends}`,
       ),
       element(
         "small",
@@ -234,7 +243,7 @@ class Player {
       ),
     );
     const [x, y] = view.place(node);
-    const radius = Math.max(6, run.sensing_range[node] * view.scale);
+    const radius = Math.max(6, run.measured * run.sensing_range[node] * view.scale);
     Object.assign(ring.style, { left: `${x}px`, top: `${y}px`, width: `${2 * radius}px`, height: `${2 * radius}px` });
     const above = y - tip.offsetHeight - 14;
     tip.style.left = `${clamp(x - tip.offsetWidth / 2, 0, view.width - tip.offsetWidth)}px`;

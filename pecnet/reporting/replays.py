@@ -13,16 +13,18 @@ import attrs
 import numpy as np
 
 from pecnet.analysis.metrics import finite
-from pecnet.analysis.summary import Summarised, printable
+from pecnet.analysis.scene import Scene
+from pecnet.analysis.sheets import Summarised
+from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
-from pecnet.coverage.field import FIELD_KEYS
 from pecnet.errors import InputError, PecnetWarning
+from pecnet.figures import periods
+from pecnet.reporting.ground import cost, decimals, ground
 from pecnet.trace import Trace
 
 BUDGET = 4_000_000  # Characters of packed runs, after which no further run is added.
 MOST_STATES = 3_000_000  # Periods times nodes in one replay.
 
-_RATIOS = ("coverage", "active_ratio", "live_ratio")
 # A node's state is one character: this one, plus its status, plus these flags. field.js reads it.
 _FIRST, _LEADER, _SENSING = ord("0"), 8, 16
 
@@ -65,50 +67,33 @@ def replays(groups: Sequence[Summarised]) -> tuple[list[Replay], list[str]]:
 
 
 def _pack(trace: Trace) -> str:
-    results = trace.results
-    if not results.keys() >= set(FIELD_KEYS):
-        raise InputError(f"{trace}: the trace does not record its field")
-    field = [results[key] for key in FIELD_KEYS]
-    station = [results.get("station_x"), results.get("station_y")]
-    nodes = trace.table("nodes", ["name", "subregion", "x", "y", "sensing_range", "initial_energy"])
-    cells = trace.table("subregions", ["x", "y", "width", "height"]) if "subregions" in trace.tables else {}
-    places = _decimals(np.array([max(field[2:])]), digits=6)
+    scene, count = Scene(trace), periods.count(trace)
+    frames = slice(0, count, math.ceil(count / max(1, MOST_STATES // max(1, cost(trace, scene)))))
+    nodes = trace.table("nodes", ["name", "subregion", "initial_energy"])
     run = {
         "file": printable(trace.path.name if trace.path else trace),
         "fingerprint": trace.attrs["fingerprint"],
-        "field": field,
-        "station": None if None in station else station,
-        "subregions": np.transpose([*cells.values()]).round(places).tolist(),
         "name": [printable(name) for name in nodes["name"]],
         "subregion": nodes["subregion"].tolist(),
-        **{name: nodes[name].round(places).tolist() for name in ("x", "y", "sensing_range")},
+        "periods": count,
+        "stride": frames.step,
     }
-    text = json.dumps(finite(run) | _frames(trace, nodes["initial_energy"]), separators=(",", ":"))
-    return base64.b64encode(zlib.compress(text.encode())).decode()
+    run |= ground(trace, scene, frames) | _frames(trace, nodes["initial_energy"], frames)
+    return base64.b64encode(zlib.compress(json.dumps(run, separators=(",", ":")).encode())).decode()
 
 
-def _frames(trace: Trace, initial: Floats) -> dict[str, Any]:
-    count = trace.columns("periods")["coverage"][0] or 0
-    stride = math.ceil(count / max(1, MOST_STATES // max(1, len(initial))))
-    columns = ["status", "leader", "active", "residual_energy", *_RATIOS]
-    table = trace.table("periods", columns, slice(0, count, stride))
+def _frames(trace: Trace, initial: Floats, frames: slice) -> dict[str, Any]:
+    ratios = [curve.key for curve in periods.fitting(trace) if curve.unit == "%"]
+    table = trace.table("periods", ["status", "leader", "active", "residual_energy", *ratios], frames)
     states = _FIRST + table["status"] + _LEADER * table["leader"] + _SENSING * table["active"]
-    decimals = _decimals(initial, digits=5)
-    levels = np.vstack([initial, table["residual_energy"]]) * 10.0**decimals
+    places = decimals(initial, digits=5)
+    levels = np.vstack([initial, table["residual_energy"]]) * 10.0**places
     # Whole steps, each as its change from the frame before: they repeat, so they compress, and they add up exactly.
     steps = np.where(np.abs(levels) < 2**52, levels, 0).round().astype(np.int64)
     return {
-        "periods": count,
-        "stride": stride,
-        **{name: finite(table[name].tolist()) for name in _RATIOS},
+        **{name: finite(table[name].tolist()) for name in ratios},
         "states": [row.tobytes().decode("latin-1") for row in states.astype(np.uint8)],
-        "decimals": decimals,
+        "decimals": places,
         "initial": [step if level < 2**52 else None for step, level in zip(steps[0].tolist(), levels[0], strict=True)],
         "spent": (steps[:-1] - steps[1:]).tolist(),
     }
-
-
-def _decimals(values: Floats, digits: int) -> int:
-    """The decimal places that give a typical one of ``values`` that many digits."""
-    usable = values[np.isfinite(values) & (values > 0)]
-    return min(max(digits - 1 - math.floor(math.log10(np.median(usable))), 0), 20) if len(usable) else 0

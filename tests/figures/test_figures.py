@@ -137,8 +137,17 @@ def plot_command(*arguments):
     return CliRunner().invoke(main, ["plot", *map(str, arguments)])
 
 
+def check_mean(axes, label, band, table):
+    assert line(axes, label) == pytest.approx(np.column_stack([range(table.shape[1]), table.mean(axis=0)]))
+    outline = band.get_paths()[0].vertices
+    for period, values in enumerate(table.T):
+        edges = outline[outline[:, 0] == period, 1]
+        wanted = np.clip(values.mean() + np.array([-1, 1]) * margin(values), 0, 100)
+        assert [edges.min(), edges.max()] == pytest.approx(wanted)
+
+
 @pytest.mark.parametrize(("kind", "name"), [("coverage", "coverage"), ("active", "active_ratio")])
-def test_a_mean_stops_with_the_first_run_and_the_others_go_on_alone(sweep, kind, name):
+def test_a_mean_stops_with_the_first_run_that_was_stopped_and_the_others_go_on_alone(sweep, kind, name):
     figure = pecnet.plot(sweep, kind)
     assert [axes.get_title("left") for axes in figure.axes] == ["8 nodes", "14 nodes"]
     tails = 0
@@ -147,17 +156,38 @@ def test_a_mean_stops_with_the_first_run_and_the_others_go_on_alone(sweep, kind,
         for protocol, band in zip(("PeCO", "GAF"), bands, strict=True):
             runs = stored(sweep, f"periods/{name}", protocol, nodes)
             common = min(map(len, runs))
-            table = np.array([run[:common] for run in runs])
-            assert line(axes, protocol) == pytest.approx(np.column_stack([range(common), table.mean(axis=0)]))
-            outline = band.get_paths()[0].vertices
-            for period, values in enumerate(table.T):
-                edges = outline[outline[:, 0] == period, 1]
-                wanted = np.clip(values.mean() + np.array([-1, 1]) * margin(values), 0, 100)
-                assert [edges.min(), edges.max()] == pytest.approx(wanted)
+            check_mean(axes, protocol, band, np.array([run[:common] for run in runs]))
             for run in (run for run in runs if len(run) > common):
                 assert has_segment(axes, list(enumerate(run))[common - 1 :])
                 tails += 1
     assert tails and "Runs end at different periods" in words(figure)
+
+
+@pytest.mark.parametrize(("kind", "name"), [("coverage", "coverage"), ("alive", "live_ratio")])
+def test_runs_to_the_last_node_have_a_mean_to_the_end(kind, name):
+    results = pecnet.run(protocol="GAF", nodes=8, repeat=3, jobs=1, settings={**SMALL, "*.monitor.stop_coverage": 0})
+    runs = [trace[f"periods/{name}"] for trace in results]
+    assert len(set(map(len, runs))) > 1
+    (axes,) = (figure := pecnet.plot(results, kind)).axes
+    (band,) = axes.collections
+    check_mean(axes, axes.lines[0].get_label(), band, np.array(list(itertools.zip_longest(*runs, fillvalue=0))).T)
+    assert "no node left counts as 0" in words(figure)
+
+
+def test_the_mean_over_the_period_is_drawn_only_where_it_parts():
+    settings = {**SMALL, "*.monitor.stop_coverage": 0, "**.battery.initial_energy": "500J"}
+    steady = pecnet.run(protocol="AlwaysOn", nodes=3, periods=2, settings=settings)
+    assert len(pecnet.plot(steady, "coverage").axes[0].lines) == 1
+    crashing = pecnet.run(protocol="AlwaysOn", nodes=3, periods=2, settings={**settings, "**.crash_at": "[75min]"})
+    at_end, over_time = (each.get_ydata() for each in pecnet.plot(crashing, "coverage").axes[0].lines)
+    assert (at_end[1], over_time[1]) == pytest.approx((0, at_end[0] / 4))
+
+
+def test_the_harvest_stands_beside_what_was_used():
+    settings = {**SMALL, "**.harvester.typename": "ConstantHarvester", "**.harvester.power": "2mW"}
+    results = pecnet.run(protocol="AlwaysOn", nodes=5, periods=1, repeat=2, jobs=1, settings=settings)
+    assert line(pecnet.plot(results, "energy").axes[0], "harvested")[0, 0] == pytest.approx(5 * 0.002 * 3600)
+    assert pecnet.plot(results.traces[0], "energy").axes[0].patches[-1].get_data().values == pytest.approx([36])
 
 
 def test_a_run_that_ended_before_its_first_period_is_drawn_as_nothing():
@@ -292,8 +322,8 @@ def test_the_sequence_chart_has_every_frame_and_ends_in_each_node_s_status(logge
         sent = line(axes, f"{what} sent")
         assert [members[int(lane)] for lane in sent[:, 1]] == own[own.kind == "sent"].node.tolist()
         frames = dict(zip(sent[:, 0], own[own.kind == "sent"].frame, strict=True))
-        for kind, marks in {"received": ("up", "down"), "lost": ("lost",)}.items():
-            drawn = {(frames[x], members[int(lane)]) for mark in marks for x, lane in line(axes, f"{what} {mark}")}
+        for kind, marks in {"received": (f"{what} up", f"{what} down"), "lost": ("lost: channel loss",)}.items():
+            drawn = {(frames[x], members[int(lane)]) for mark in marks for x, lane in line(axes, mark) if x in frames}
             assert drawn == set(own[own.kind == kind][["frame", "node"]].itertuples(index=False, name=None))
     assert np.diff(sent[:, 0]).min() > axes.get_xlim()[1] / 200  # Microseconds apart, in a period of an hour.
     last = {members[round(each[0].get_center()[1])]: each.get_label() for each in axes.containers}
@@ -408,7 +438,7 @@ def test_a_protocol_keeps_its_look_and_no_two_series_share_one():
     assert alone["GAF"] == among["GAF"]
     assert len({(look.colour, look.dashes, look.marker) for look in among.values()}) == 40
     bundled = style.looks(style.PROTOCOLS).values()
-    assert all(len({getattr(look, cue) for look in bundled}) == 6 for cue in ("colour", "dashes", "marker", "hatch"))
+    assert all(len({getattr(look, cue) for look in bundled}) == 13 for cue in ("colour", "marker"))
     assert among["Mine"].colour not in {look.colour for look in bundled}
 
 
@@ -439,7 +469,7 @@ def test_a_user_s_text_stays_text(tmp_path):
 def test_a_folder_gets_the_figures_that_apply(logged, tmp_path, monkeypatch):
     monkeypatch.setattr(style, "save", lambda figure, path: None)  # Rendering is slow, and tested above.
     result = plot_command(logged.path, "-o", tmp_path, "--node", logged["periods/leader"][0].argmax())
-    usual = {"overview", "coverage", "active", "lifetimes", "energy", "field", "topology"}
+    usual = {"overview", "coverage", "active", "alive", "lifetimes", "energy", "field", "topology", "modules"}
     drawn = {Path(name).stem for name in result.stdout.splitlines()}
     assert drawn == usual | {"sequence", "signal-deciding", "perimeter"}
     result = plot_command(ticker().save(tmp_path / "t.h5").path, "-o", tmp_path / "new")
