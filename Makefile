@@ -4,7 +4,7 @@ PECNET := $(BIN)/pecnet
 READY := .venv/.ready
 TRACES := results/traces
 
-.PHONY: demo test lint bench paper beyond failures solvers
+.PHONY: demo test lint bench paper beyond failures solvers queueing
 
 demo: $(READY)
 	$(PECNET) run peco -o results/demo
@@ -21,8 +21,12 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
-	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds
-	$(BIN)/python benchmarks/scale.py
+	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds --raw results/performance/bench.txt
+	$(BIN)/python benchmarks/scale.py >results/performance/scale.txt
+	@cat results/performance/scale.txt
+
+queueing: $(READY)
+	$(BIN)/python benchmarks/queueing.py >results/wired/queueing.txt
 
 # The studies. Each does only its missing runs, then writes its tables and figures under results/.
 
@@ -79,6 +83,10 @@ solvers: $(READY)
 		-o results/solvers/lifetime.png
 	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 1 --repeat 3 --sample 30 \
 		-o results/solvers/latency.png >results/solvers/latency.txt
+	$(PECNET) run solvers -c Probing -j 1 -o $(TRACES)/solvers-probing
+	$(PECNET) summary $(TRACES)/solvers-probing --csv results/solvers/lifetime-probing.csv >/dev/null
+	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 1 --repeat 3 --sample 30 --probing \
+		>results/solvers/latency-probing.txt
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv

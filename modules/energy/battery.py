@@ -144,6 +144,7 @@ class Battery(EnergyStore):
         if harvested:
             self._harvested += harvested
             self._spilled += spilled
+            self._empty = self._empty and self._stored <= 0
         self._packets, self._settled_at = 0.0, self._clock.now
 
     def _check(self) -> None:
@@ -181,14 +182,14 @@ class Battery(EnergyStore):
         level, least = self._awaited[0] if self._awaited else math.inf, stored
         for start, seconds, watts in harvester.stretches(now, math.inf):
             net = watts - self._watts
-            if net < 0 and stored <= -net * seconds:
+            if net < 0 and stored <= -net * seconds and (stored > 0 or not self._empty):
                 half = stored / 2 if start == now and stored > _NEARLY_EMPTY else 0.0
                 return start - now + (stored - half) / -net, half
             if net > 0 and level <= full and level < math.inf and level - stored <= net * seconds:
                 return start - now + (level - stored) / net, least
             if seconds == math.inf:
                 break
-            stored = min(stored + net * seconds, full)
+            stored = min(max(stored + net * seconds, 0.0), full)
             least = min(least, stored)
             if start + seconds - now >= most:
                 return start + seconds - now, least
