@@ -79,7 +79,7 @@ def scripted(tmp_path):
     def scripted(lines, protocol="PeCO", periods=3, **more):
         (file := tmp_path / "walk.movements").write_text("\n".join(lines))
         settings = {"**.mobility.typename": "Trajectory", "**.mobility.file": str(file), "*.monitor.stop_coverage": 0}
-        settings |= {"*.topology.width": 25, "*.topology.height": 6, "**.battery.initial_energy": 600}
+        settings |= {"*.topology.width": 25, "*.topology.height": 6}
         settings |= {"**.record_events": True, **more}
         (trace,) = pecnet.run("peco", nodes=2, protocol=protocol, periods=periods, settings=settings)
         return trace
@@ -96,7 +96,8 @@ def test_nodes_that_part_both_work_and_one_sleeps_when_they_meet_again(scripted,
 
 @pytest.mark.parametrize(("end", "solves"), [(6, 1), (7, 3)])
 def test_a_leader_reuses_no_cover_made_for_other_positions(scripted, end, solves):
-    trace = scripted(["0 6 3", f"0 6 2 10800 {end} 2"], **{"*.node[1].battery.initial_energy": 200})
+    energies = {"*.node[0].battery.initial_energy": 600, "*.node[1].battery.initial_energy": 200}  # node 0 stays leader
+    trace = scripted(["0 6 3", f"0 6 2 10800 {end} 2"], **energies)
     assert len(trace["solves/period"]) == solves
 
 
