@@ -7,6 +7,7 @@ from .conformance.runs import Outcome
 from .energy.battery import Battery
 from .energy.harvest import ConstantHarvester, Harvester
 from .energy.power import PowerManager, Status
+from .energy.solar import SolarPanel
 from .energy.store import EnergyStore, Term
 from .failures import Failures
 from .mac.base import Mac
@@ -15,6 +16,7 @@ from .mac.low_power import LowPowerListening
 from .mcu import Mcu
 from .mobility.base import Mobility
 from .mobility.random_waypoint import RandomWaypoint
+from .mobility.trajectory import Trajectory
 from .monitor import CoverageMonitor
 from .network import SensorNetwork
 from .node import SensorNode
@@ -120,12 +122,14 @@ __all__ = [
     "SensorNode",
     "ShortestPathRouter",
     "Sink",
+    "SolarPanel",
     "StationProtocol",
     "Status",
     "Subregion",
     "Term",
     "TrafficSink",
     "TrafficSource",
+    "Trajectory",
     "Transceiver",
     "UnitDisk",
     "WiredLink",
