@@ -52,7 +52,7 @@ class Csma(Mac):
         self.phy, self._medium = self.radio.phy, self.channel
         self.phy.on_received, self.phy.on_sent = self._received, self._sent
         self.queue: deque[Frame] = deque()
-        self._pass_up = self.upper.bind(Frame)
+        self._pass_up = self.phy.pass_up = self.upper.bind(Frame)
         self._random = self.rng("backoff").random
         self._timer: Timer | None = None
         self._spaced_until = self._number = 0
@@ -98,7 +98,9 @@ class Csma(Mac):
         self._left -= payload
         self._size = standard.MAC_HEADER + header + payload
         self._number += 1
-        self._header = self._number, self._first, not self._left, self.acknowledge
+        receivers = self.queue[0].receivers
+        wants_ack = self.acknowledge and receivers is not None and len(receivers) == 1
+        self._header = (self._number, self._first, not self._left, wants_ack) if header or wants_ack else None
         self._retries, self._first = 0, False
         self._contend()
 
@@ -197,7 +199,7 @@ class Csma(Mac):
         header: tuple[int, bool, bool, bool] = burst.header  # type: ignore[assignment]
         number, first, last, wants_ack = header
         sender = burst.frame.sender
-        if wants_ack and burst.to is not None:
+        if wants_ack:
             self._acknowledge(sender, header)
             if self._last.get(sender) == number:
                 self._medium.receptions["duplicate"] += 1

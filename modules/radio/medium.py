@@ -4,23 +4,24 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Collection, Sequence
 
 import networkx as nx
+import numpy as np
 
 from pecnet import limits
 from pecnet.deployment import Deployment
 from pecnet.kernel import Compound, param, slot
 
 from ..mobility.fleet import Fleet
-from . import trains
 from .air import Air, Burst, Footprint
 from .channel import RadioChannel
 from .ieee802154 import BIT, LONGEST_FRAME, air_time
 from .neighbours import ChangingTable, NeighbourTable
-from .phy import Phy
+from .phy import NEVER, Phy
 from .propagation import Propagation
 from .suitability import check_radios
+from .trains import Dozers, Pursuit
 from .transceiver import Transceiver
 
 
@@ -45,6 +46,8 @@ class Medium(RadioChannel, Compound):
 
     def tune(self, radios: Sequence[Transceiver]) -> None:
         self.phys = [Phy(address, radio, self) for address, radio in enumerate(radios)]
+        #: The radios' ``on_since``, for the sums over whole footprints.
+        self.on_since = np.full(len(radios), NEVER, dtype=np.int64)
         self._footprints: dict[tuple[int, float], Footprint] = {}
         check_radios(self)
         least = min(min(phy.noise / 10, phy.busy_threshold) for phy in self.phys)
@@ -83,6 +86,7 @@ class Medium(RadioChannel, Compound):
         #: What became of each burst at each of its addressees.
         self.receptions: Counter[str] = Counter()
         self._filters = bool(self.loss) or type(self).reaches is not RadioChannel.reaches
+        self.judge = self._judge_and_filter if self._filters else self.air.judge
         self._pays_by_frame = any(phy.chip is None for phy in self.phys)
 
     def finish(self) -> None:
@@ -101,114 +105,115 @@ class Medium(RadioChannel, Compound):
         """The nodes that now get enough of this one's frames."""
         footprint, longest = self.footprint(sender, self.phys[sender].dbm), air_time(LONGEST_FRAME)
         if footprint.usable is None:
-            heard = (phy.address for phy in footprint.decoders)
             footprint.usable = {
-                each: None for each in heard if footprint.delivery(each, longest) >= self.usable_delivery
+                each: None for each in footprint.reached if footprint.delivery(each, longest) >= self.usable_delivery
             }
         return footprint.usable
 
     def begin(self, burst: Burst, dbm: float) -> None:
-        self.air.add(burst, self.footprint(burst.frame.sender, dbm))
+        self.air.add(burst, self.footprint(burst.frame.sender, dbm), self.phys)
         if not burst.copies:
             self.air.lock(burst)
         elif burst.to is not None:
-            trains.Pursuit(self, burst, self.phys[burst.to])
+            Pursuit(self, burst, self.phys[burst.to])
 
     def cut_off(self, burst: Burst) -> None:
         """Its sender has stopped in the middle of it."""
         burst.end = self.now_ns
         self.air.remove(burst)
+        if burst.copies:
+            self._wake_into(burst)
         for phy in burst.footprint.decoders:
             if phy.locked is burst:
                 phy.locked, phy.free_at = None, burst.end
-            elif burst.copies:
-                trains.listen(burst, phy)
-        burst.overlaps = []
 
     def end(self, burst: Burst) -> None:
+        frame, lost = burst.frame, dict[int, str]()
+        got = self._receivers_of(burst, lost) if burst.to is None else self._receiver_of(burst, burst.to, lost)
         self.air.remove(burst)
-        frame, to = burst.frame, burst.to
-        if to is None:
-            fates = self._fates_of_many(burst)
-        elif burst.copies:
-            fates = {to: burst.missed}
-            for phy in burst.footprint.decoders:
-                if phy.address != to and phy.checks is not None:
-                    trains.listen(burst, phy)
-        else:
-            phy = self.phys[to]
-            fates = {to: self.fault(burst, phy, burst.start, burst.end) if phy.locked is burst else _deaf(burst, phy)}
-        burst.overlaps = []  # or each burst would keep all earlier ones in memory
         if self._pays_by_frame:
-            self._bill(burst, fates)
-
-        received = 0
-        for cause in fates.values():
-            if cause is None:
-                received += 1
-            else:
-                burst.missed = cause
-                self.receptions[cause] += 1
-        self.receptions["intact"] += received
+            got = self._bill(burst, got, lost)
+        for cause in lost.values():
+            burst.missed = cause
+            self.receptions[cause] += 1
+        self.receptions["intact"] += len(got)
         traffic = self.traffic[type(frame.packet)]
         traffic.sent += 1
         traffic.bits += burst.duration // BIT
-        traffic.received += received
-        traffic.lost += len(fates) - received
+        traffic.received += len(got)
+        traffic.lost += len(lost)
         if self._logging:
-            self.log_frame(frame, fates)
-        phys = self.phys
-        for address, cause in fates.items():
-            if cause is None and (phy := phys[address]).radio.on:
-                phy.last = burst
+            self.log_frame(frame, dict.fromkeys(phy.address for phy in got) | lost)
+        for phy in got:
+            phy.last = burst
+            if burst.header is None:
+                phy.pass_up(frame)
+            else:
                 phy.on_received(burst)
 
-    def fault(self, burst: Burst, phy: Phy, begin: int, end: int) -> str | None:
-        cause = self.air.fault(burst, phy, begin, end)
-        return "channel loss" if self._filters and not cause and not self.reaches(burst.frame, [phy.address]) else cause
+    def _judge_and_filter(
+        self, burst: Burst, listeners: list[Phy], begin: int, end: int, lost: dict[int, str]
+    ) -> list[Phy]:
+        intact = [phy.address for phy in self.air.judge(burst, listeners, begin, end, lost)]
+        reached = set(self.reaches(burst.frame, intact))
+        lost.update({address: "channel loss" for address in intact if address not in reached})
+        return [self.phys[address] for address in intact if address in reached]
 
-    def _fates_of_many(self, burst: Burst) -> dict[int, str | None]:
-        """By addressee, why it did not get the burst. A broadcast is for those in range whose radios are on."""
-        frame, fates = burst.frame, dict[int, str | None]()
-        named: Collection[int] | None = frame.receivers
-        wanted: Container[int] | None = named
-        if named is None and frame.request.group is not None:
-            wanted = self.table.members(frame.request.group)
-        fault = self.fault if self._filters else self.air.fault
-        start, end, length, doubts = burst.start, burst.end, burst.duration, burst.footprint.doubts
-        quiet = not (burst.overlaps or self._filters)
-        for phy in burst.footprint.decoders:
-            address = phy.address
-            if not phy.radio.on:
-                continue
-            begin = trains.listen(burst, phy) if burst.copies else start if phy.locked is burst else None
-            if wanted is None or address in wanted:
-                if begin is None:
-                    fates[address] = _deaf(burst, phy)
-                elif quiet and address not in doubts:
-                    fates[address] = None
-                else:
-                    fates[address] = fault(burst, phy, begin, begin + length if burst.copies else end)
-        for address in named or ():
-            if address not in fates:
-                fates[address] = _deaf(burst, self.phys[address])
-        return fates
+    def _receiver_of(self, burst: Burst, to: int, lost: dict[int, str]) -> list[Phy]:
+        phy = self.phys[to]
+        if phy.locked is burst:
+            return self.judge(burst, [phy], burst.start, burst.end, lost)
+        if burst.copies:
+            self._wake_into(burst)
+            if burst.missed is None:
+                return [phy]
+        lost[to] = burst.missed or _deaf(burst, phy)
+        return []
 
-    def _bill(self, burst: Burst, fates: dict[int, str | None]) -> None:
+    def _receivers_of(self, burst: Burst, lost: dict[int, str]) -> list[Phy]:
+        """A broadcast is for the radios in range that are on, or for those of them in its group."""
+        named, group, addressees = burst.frame.receivers, burst.frame.request.group, burst.footprint.decoders
+        if named is not None:
+            addressees = [self.phys[address] for address in named]
+        elif group is not None:
+            members = self.table.members(group)
+            addressees = [phy for phy in addressees if phy.address in members]
+        if burst.copies:
+            begins = dict(self._wake_into(burst))
+            got = listeners = [phy for phy in addressees if phy in begins and phy.radio.on]
+            if burst.overlaps or burst.footprint.doubts or self._filters:
+                length = burst.duration
+                got = [phy for phy in listeners if self.judge(burst, [phy], begins[phy], begins[phy] + length, lost)]
+        else:
+            listeners = [phy for phy in addressees if phy.locked is burst]
+            got = self.judge(burst, listeners, burst.start, burst.end, lost)
+        if len(listeners) < len(addressees):
+            listened = set(listeners)
+            for phy in addressees:
+                if phy not in listened and (named is not None or phy.radio.on):
+                    lost[phy.address] = _deaf(burst, phy)
+        return got
+
+    def _wake_into(self, train: Burst) -> list[tuple[Phy, int]]:
+        footprint = train.footprint
+        footprint.dozers = footprint.dozers or Dozers(footprint.decoders)
+        return footprint.dozers.wake_into(train, self.on_since)
+
+    def _bill(self, burst: Burst, got: list[Phy], lost: dict[int, str]) -> list[Phy]:
         """Radios that pay by the frame do so for each that they listened to, intact or not."""
         for phy in burst.footprint.decoders:
-            addressed = phy.address in fates
-            listened = phy.locked is burst or (addressed and fates[phy.address] is None)
-            pays = phy.chip is None and listened and (addressed or self.overhearing)
-            if pays and not phy.pay_for(burst) and addressed:
-                fates[phy.address] = "battery empty"
+            intact = phy in got
+            listened = intact or (phy.locked is burst and (self.overhearing or phy.address in lost))
+            if phy.chip is None and listened and not phy.pay_for(burst) and intact:
+                lost[phy.address] = "battery empty"
+        return [phy for phy in got if phy.address not in lost]
 
 
 def _deaf(burst: Burst, phy: Phy) -> str:
     """Why the radio was not listening to the burst."""
     if phy.on_since > burst.start:
         return "radio off"
-    if phy not in burst.footprint.decoders:
+    if phy.address not in burst.footprint.reached:
         return "out of range"
     if phy.ready_at > burst.start:
         return "sending"

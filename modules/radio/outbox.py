@@ -18,7 +18,7 @@ class Outbox:
     def __init__(self, phy: "Phy") -> None:
         self._phy, self._radio = phy, phy.radio
         self.queue: deque[Frame] = deque()
-        phy.on_received, phy.on_sent = self._received, self._sent
+        phy.pass_up, phy.on_sent = self._radio.upper.deliver, self._sent
         power = getattr(phy.radio.parent, "power", None)
         self._power = power if isinstance(power, PowerManager) else None
         if self._power is not None:
@@ -41,9 +41,6 @@ class Outbox:
         else:
             self._hold(False)
         self._radio.fates.sent(burst.frame, burst.missed)
-
-    def _received(self, burst: Burst) -> None:
-        self._radio.upper.deliver(burst.frame)
 
     def _flush(self, _: object) -> None:
         if self.queue:

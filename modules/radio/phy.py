@@ -32,10 +32,11 @@ class Checks:
 
 
 class Phy:
-    """A MAC sets ``on_received`` and ``on_sent``, asks ``clear`` and calls ``send``."""
+    """A MAC sets ``on_received``, ``on_sent`` and ``pass_up``, asks ``clear`` and calls ``send``."""
 
     on_received: Callable[[Burst], object]
     on_sent: Callable[[Burst], object]
+    pass_up: Callable[[Frame], object]
 
     def __init__(self, address: int, radio: Transceiver, medium: "Medium") -> None:
         self.address, self.radio, self.medium = address, radio, medium
@@ -46,8 +47,8 @@ class Phy:
         self.weakest = max(watts(chip.sensitivity if chip else -95), LOCK * self.noise) * (1 - 1e-12)
         self.busy_threshold = watts(chip.busy_threshold if chip else -95) * (1 - 1e-12)
         self.wake_time = round(chip.wake_time * 1e9) if chip else 0
-        #: The bursts that it hears now, or heard a moment ago.
-        self.signals: list[Burst] = []
+        #: The bursts that are heard around it now, or were a moment ago.
+        self.zone: list[Burst] | None = None
         self.locked: Burst | None = None
         #: From when it is switched on; has also turned round after sending; and can also lock on a frame.
         self.on_since = self.ready_at = self.free_at = NEVER
@@ -85,6 +86,7 @@ class Phy:
         self.locked = None
         self.on_since = self.ready_at = self.radio.now_ns + self.wake_time if on else NEVER
         self.free_at = NEVER if self.dozing else self.on_since
+        self.medium.on_since[self.address] = self.on_since
         burst, self.burst = self.burst, None
         if burst is not None:
             self.radio.cancel(self._timer)
@@ -105,11 +107,12 @@ class Phy:
         since = now - window
         if self.ready_at > since:
             return False
-        address = self.address
-        heard = [burst for burst in self.signals if burst.end > since and burst.start < now]
-        for burst in heard:
-            if burst.powers[address] >= self.busy_threshold:
-                return False
+        address, heard = self.address, []
+        for burst in self.zone or ():
+            if burst.end > since and burst.start < now and address in burst.powers:
+                if burst.powers[address] >= self.busy_threshold:
+                    return False
+                heard.append(burst)
         return len(heard) < 2 or all(
             sum(other.powers[address] for other in heard if other.start <= burst.start < other.end)
             < self.busy_threshold

@@ -3,37 +3,54 @@
 A train is one signal on the air, and takes a few events however long it is. Who woke into it is worked out afterwards.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .air import Burst
-from .phy import Phy
+from .phy import Checks, Phy
 
 if TYPE_CHECKING:
     from .medium import Medium
 
-
-def chance_at(train: Burst, phy: Phy, since: int) -> tuple[int, int]:
-    """The start of the first copy that the radio can hear from ``since``, and from when it listens just for that."""
-    first, checks = train.start + train.preamble, phy.checks
-    if checks is None:
-        wakes, free_until = since, None
-    else:
-        since -= checks.length  # a check that is under way counts
-        wakes = since + 1 + (checks.phase - since - 1) % checks.interval
-        free_until = wakes + checks.length
-    begin = first if wakes <= first else wakes + (first - wakes) % train.cycle
-    return begin, begin + train.duration if free_until is None else free_until
+_AWAKE = Checks(interval=1, length=1, phase=0)
 
 
-def listen(train: Burst, phy: Phy) -> int | None:
-    """Bill a radio for waking into a train that has ended. Returns the start of the copy that it heard, if any."""
-    begin, paid_from = chance_at(train, phy, train.start)
-    end = begin + train.duration
-    if phy.on_since > min(begin, paid_from):
-        return None
-    if phy.chip is not None and (extra := (end if end < train.end else train.end) - paid_from) > 0:
-        phy.chip.battery.spend(phy.chip.receive_power * extra / 1e9)
-    return begin if end <= train.end and phy.radio.on else None
+def _chance(train: Burst, since: int, interval: Any, length: Any, phase: Any) -> tuple[Any, Any]:
+    """For one radio or arrays of them: the start of the first copy that it can hear, and the end of its check."""
+    since = since - length + 1  # a check that is under way counts
+    wakes = since + (phase - since) % interval
+    first = train.start + train.preamble
+    late = wakes - first
+    return first + (late > 0) * (late + -late % train.cycle), wakes + length
+
+
+class Dozers:
+    """The radios of one footprint, as arrays."""
+
+    def __init__(self, phys: list[Phy]) -> None:
+        self._phys = phys
+        self._addresses = np.array([phy.address for phy in phys], dtype=np.intp)
+        checks = [phy.checks or _AWAKE for phy in phys]
+        self._checks = np.array([(c.interval, c.length, c.phase) for c in checks], dtype=np.int64).reshape(-1, 3).T
+        self._prices = np.array([phy.chip.receive_power / 1e9 if phy.chip and phy.checks else 0.0 for phy in phys])
+        self._spend = [phy.radio.battery.spend for phy in phys]
+
+    def wake_into(self, train: Burst, on_since: Any) -> list[tuple[Phy, int]]:
+        """Bill those that woke into a train that has ended. For one to many, return who heard which copy's start."""
+        begins, paid_from = _chance(train, train.start, *self._checks)
+        ends = begins + train.duration
+        on = on_since[self._addresses] <= np.minimum(begins, paid_from)
+        if train.to is not None:
+            on &= self._addresses != train.to  # its pursuit has billed it
+        joules = (np.minimum(ends, train.end) - paid_from) * self._prices
+        paying, spend = (on & (joules > 0)).nonzero()[0], self._spend
+        for each, cost in zip(paying.tolist(), joules[paying].tolist(), strict=True):
+            spend[each](cost)
+        if train.to is not None:
+            return []
+        heard, phys = (on & (ends <= train.end)).nonzero()[0], self._phys
+        return [(phys[each], begin) for each, begin in zip(heard.tolist(), begins[heard].tolist(), strict=True)]
 
 
 class Pursuit:
@@ -42,12 +59,13 @@ class Pursuit:
     def __init__(self, medium: "Medium", train: Burst, target: Phy) -> None:
         self._medium, self._train, self._target = medium, train, target
         train.missed = "out of range"
-        if target in train.footprint.decoders:
+        if target.address in train.footprint.reached:
             train.missed = "asleep"
             self._plan(train.start)
 
     def _plan(self, since: int) -> None:
-        self._begin, self._paid_from = chance_at(self._train, self._target, since)
+        checks = self._target.checks or _AWAKE
+        self._begin, self._paid_from = _chance(self._train, since, checks.interval, checks.length, checks.phase)
         end = self._begin + self._train.duration
         if end <= self._train.end:
             self._medium.schedule((end - self._medium.now_ns) / 1e9, self._try, priority=-2)
@@ -55,16 +73,18 @@ class Pursuit:
     def _try(self) -> None:
         medium, train, target = self._medium, self._train, self._target
         now = medium.now_ns
-        if now > train.end:
+        if medium.phys[train.frame.sender].burst is not train:
             return  # its sender has stopped
         if target.on_since > min(self._begin, self._paid_from):
             train.missed = "radio off"
         elif target.ready_at > self._begin:
             train.missed = "sending"
         else:
-            if target.chip is not None and now > self._paid_from:
+            if target.chip and target.checks and now > self._paid_from:
                 target.chip.battery.spend(target.chip.receive_power * (now - self._paid_from) / 1e9)
-            train.missed = medium.fault(train, target, self._begin, now) if target.radio.on else "radio off"
+            lost: dict[int, str] = {}
+            medium.judge(train, [target], self._begin, now, lost)
+            train.missed = lost.get(target.address) if target.radio.on else target.radio.why_off()
         if train.missed is None:
             medium.phys[train.frame.sender].stop_train(train)
         else:
