@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import operator
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -38,6 +39,14 @@ OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
     "*": (5, operator.mul),
     "/": (5, operator.truediv),
     "%": (5, operator.mod),
+}
+_FUNCTIONS: dict[str, Callable[..., float]] = {
+    "sqrt": math.sqrt,
+    "pow": math.pow,
+    "exp": math.exp,
+    "log": math.log,
+    "floor": math.floor,
+    "ceil": math.ceil,
 }
 
 
@@ -146,11 +155,28 @@ def binary(sign: str, left: Term, right: Term) -> Term:
     return apply(functools.partial(_arithmetic, sign), (left, right), "a number", unit)
 
 
+def _function(name: str, arguments: Sequence[Term]) -> Term:
+    usage = ["x", "y"] if name == "pow" else ["x"]
+    if [str(argument) for argument in arguments] != ["a number"] * len(usage):
+        raise InputError(f"write {name}({', '.join(usage)}), with numbers that have no unit")
+
+    def compute(*numbers: float) -> float:
+        try:
+            return _finite(_FUNCTIONS[name](*numbers))
+        except (ValueError, OverflowError):
+            raise InputError(f"{name}({', '.join(f'{each:g}' for each in numbers)}) is not a finite number") from None
+
+    return apply(compute, arguments, "a number")
+
+
 def call(name: str, arguments: Sequence[Term]) -> Term:
     if name == "string" and [str(argument) for argument in arguments] == ["a number"]:
         return apply("{:.15g}".format, arguments, "text")
+    if name in _FUNCTIONS:
+        return _function(name, arguments)
     if name not in DRAWS:
-        hint = suggestion(name, DRAWS) or f"; the draws are {', '.join(DRAWS)}"
+        known = f"; the functions are {', '.join(_FUNCTIONS)}, and the draws are {', '.join(DRAWS)}"
+        hint = suggestion(name, [*DRAWS, *_FUNCTIONS]) or known
         raise InputError(f"unknown function {name}{hint}")
     draw = DRAWS[name]
     if not draw.takes(len(arguments)) or any(argument.kind != "a number" for argument in arguments):

@@ -164,3 +164,19 @@ def test_units_and_pickling():
     assert parse_unit("mW") == (1e-3, "W")
     assert parse_unit("m/s") == (1, "mps")
     assert pickle.loads(pickle.dumps(parse("uniform(1s, 2s)"))).unit == "s"
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("sqrt(6.25)", 2.5), ("pow(2, 10)", 1024), ("log(exp(2))", 2), ("floor(7 / 2)", 3), ("ceil(7 / 2)", 4)],
+)
+def test_functions(text, value):
+    assert parse(text).evaluate() == value
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("sqrt(-1)", "not a finite"), ("sqrt(4m)", "no unit"), ("pow(2)", r"pow\(x, y\)")]
+)
+def test_a_function_refuses_what_it_cannot_take(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
