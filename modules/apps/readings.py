@@ -1,5 +1,6 @@
 """Readings, and the account of them: each is delivered, lost with a cause, or still under way."""
 
+import functools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ from pecnet.kernel import Module, Packet, signal, uses
 
 from ..radio.channel import Channel
 from ..radio.frames import Frame
+from .delivery import DeliveryLog
 
 
 class _Account:
@@ -55,9 +57,16 @@ class Readings(Module):
     delay = signal("From a reading's making to its delivery", unit="s")
     channel = uses(Channel)
     node: list[Any] = uses(list)
+    sink: list[Any] = uses(list)
 
     #: The sinks' addresses, set by the network.
     sinks: tuple[int, ...] = ()
+
+    @functools.cached_property
+    def log(self) -> DeliveryLog | None:
+        """For the monitor; None where there are no sinks."""
+        moving = any(sink.mobility is not None for sink in self.sink)
+        return DeliveryLog(len(self.node), [sink.place for sink in self.sink if moving]) if self.sinks else None
 
     def setup(self) -> None:
         self.made = self.arrived = self.duplicates = self.under_way = 0
@@ -66,7 +75,8 @@ class Readings(Module):
         self._delays = self._hops = self._used_before = 0.0
         self._held: dict[int, dict[Reading, None]] = defaultdict(dict)
         self._in_frames: Counter[int] = Counter()
-        if self.sinks:
+        if self.log is not None:
+            self._heard_from, self._next_hop = self.log.heard_from, self.log.next_hop
             self.channel.fates.watcher = self
             for address, node in enumerate(self.node):
                 node.power.stopped.subscribe(lambda _, address=address: self._stopped(address))
@@ -113,6 +123,7 @@ class Readings(Module):
                 continue
             self._copy(account)
             account.delivered = True
+            self._heard_from.add(reading.origin)
             delay = self.now - reading.made
             if account.counted:
                 self.under_way -= 1
@@ -126,6 +137,8 @@ class Readings(Module):
     def offered(self, frame: Frame) -> None:
         if isinstance(frame.packet, Data):
             self._in_frames[id(frame)] += 1
+            if frame.receivers is not None and len(frame.receivers) == 1:
+                self._next_hop[frame.sender] = frame.receivers[0]
             for reading in frame.packet.readings:
                 self._copy(reading._account)
 
