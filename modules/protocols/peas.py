@@ -9,6 +9,8 @@ from pecnet.kernel import Packet, on, param
 from ..energy.power import Status
 from .base import Protocol
 
+_POSITION_BITS = 32
+
 
 @attrs.frozen
 class Probe(Packet):
@@ -27,6 +29,15 @@ class Reply(Packet):
     interval: float
     measured_from: float
     bits = 64
+
+
+@attrs.frozen
+class Located(Packet):
+    """A probe or a reply with its sender's position, for a channel on which no send stops at a given distance."""
+
+    packet: Probe | Reply
+    position: tuple[float, float]
+    bits: int
 
 
 class PEAS(Protocol):
@@ -61,7 +72,7 @@ class PEAS(Protocol):
     def _probe(self, attempts_left: int) -> None:
         self.power.enter(Status.LISTENING)
         self._replies = []
-        self.send(Probe(), distance=self._range)
+        self._send_nearby(Probe())
         self.after(self.exchange_time, self._decide, attempts_left - 1)
 
     def _decide(self, attempts_left: int) -> None:
@@ -93,7 +104,7 @@ class PEAS(Protocol):
 
     def _reply(self) -> None:
         if self._work:
-            self.send(self._work, distance=self._range)
+            self._send_nearby(self._work)
 
     @on(Reply)
     def _hear(self, reply: Reply) -> None:
@@ -101,3 +112,17 @@ class PEAS(Protocol):
             self._replies.append(reply)
         elif (reply.working_since, reply.sender) < (self._work.working_since, self.address):
             self._sleep(f"node {reply.sender} has worked for longer")
+
+    def _send_nearby(self, packet: Probe | Reply) -> None:
+        if self.power.radio.phy is None:
+            self.send(packet, distance=self._range)
+        else:
+            self.send(Located(packet, (self.place.x, self.place.y), packet.bits + _POSITION_BITS))
+
+    @on(Located)
+    def _hear_if_near(self, located: Located) -> None:
+        if math.dist(located.position, (self.place.x, self.place.y)) <= self._range:
+            if isinstance(located.packet, Probe):
+                self._is_probed(located.packet)
+            else:
+                self._hear(located.packet)

@@ -169,6 +169,16 @@ def test_ogdc_grows_a_triangular_lattice_where_nodes_abound(simulate):
     assert pdist([one, two, three]) == pytest.approx([math.sqrt(3) * 5] * 3, abs=1.5)
 
 
+@pytest.mark.parametrize("mac", ["Csma", "LowPowerListening"])
+@pytest.mark.parametrize("protocol", ["PEAS", "CCP", "OGDC"])
+def test_collisions_and_a_slow_mac_change_the_cover_little(small, protocol, mac):
+    medium = {"*.channel.typename": "Medium", "**.radio.typename": "CC2420", "**.mac.typename": mac}
+    settings = {"periods": 1, "nodes": 30, "*.period": "10min"}
+    ideal, shared = small(protocol, **settings), small(protocol, **settings, **medium)
+    assert shared["periods/coverage"][0] > ideal["periods/coverage"][0] - 2
+    assert shared["periods/active"].sum() <= 1.5 * ideal["periods/active"].sum()
+
+
 class Parts(Mobility):
     """Node 1 leaves in the second period."""
 
