@@ -78,7 +78,7 @@ def test_links_are_those_of_the_instant():
 def scripted(tmp_path):
     def scripted(lines, protocol="PeCO", periods=3, **more):
         (file := tmp_path / "walk.movements").write_text("\n".join(lines))
-        settings = {"**.mobility.typename": "Trajectory", "**.mobility.file": str(file), "*.monitor.stop_coverage": 0}
+        settings = {"*.node[*].mobility.typename": "Trajectory", "**.file": str(file), "*.monitor.stop_coverage": 0}
         settings |= {"*.topology.width": 25, "*.topology.height": 6}
         settings |= {"**.record_events": True, **more}
         (trace,) = pecnet.run("peco", nodes=2, protocol=protocol, periods=periods, settings=settings)
@@ -128,4 +128,4 @@ def test_movement_sets_no_timer():
         events.append(simulation.events)
     still = pecnet.build("peco", nodes=1, protocol="GAF", settings={"*.monitor.stop_coverage": 0, "**.width": 5})
     still.advance(5 * 3600)
-    assert events == [still.events] * 2
+    assert events == [still.events + 5 * 8] * 2  # the monitor samples moving sensors 8 times a period
