@@ -101,6 +101,7 @@ _BLOCKS: tuple[tuple[Callable[[Summary], bool], str], ...] = (
     (_covering, r"?lifetime_(?!90|85|80)\d+ ?active_connected_lifetime_50 ?first_death ?half_death ?last_death"),
     (_sensing, r"?harvested ?spilled"),
     (_covering, r"bound_95 share_95 bound_50 share_50"),
+    (_covering, r"bound_99 share_99 bound_90 share_90"),
     (_covering, r"grid_early_coverage grid_lifetime_95 grid_lifetime_50"),
     (_sensing, r"readings_made readings_delivered ?readings_.+"),
     (_sensing, r"?frames_made ?frames_sent ?frames_.+"),

@@ -85,7 +85,7 @@ def test_protocols_on_one_deployment_share_one_bound_and_stay_below_it(protocols
     calls, tight_bound = [], bound.tight_bound
     monkeypatch.setattr(bound, "tight_bound", lambda *given: calls.append(given) or tight_bound(*given))
     runs = protocols.runs(bound=True, grid=0.5)
-    assert len(calls) == 2 * 2  # deployments x levels
+    assert len(calls) == 2 * 4  # deployments x levels
     assert (runs["lifetime_50"] > 0).all()
     for level in (95, 50):
         assert (runs[f"lifetime_{level}"] <= runs[f"bound_{level}"]).all()

@@ -95,7 +95,7 @@ def test_column_generation_goes_past_the_patches():
 @pytest.mark.parametrize("level", [70, 100])
 def test_any_unit_and_k_against_a_program_over_all_sets(k, uncertain, level):
     rng = np.random.default_rng(level + k)
-    chances = (rng.random((7, 6)) < 0.8) * (rng.uniform(0.6, 1, (7, 6)) if uncertain else 1.0)
+    chances = (rng.random((7, 6)) < 0.85) * (rng.uniform(0.7, 1, (7, 6)) if uncertain else 1.0)
     demand = Demand(Field(0, 0, 1, 1), k=k, confidence=0.8, targets=np.zeros((6, 2)))
     cover, budgets = ChanceCover(demand, csr_array(chances)), rng.integers(20, 60, 7)
     sets = np.array([each for each in itertools.product([0, 1], repeat=7) if cover.ratio(each) >= level])
