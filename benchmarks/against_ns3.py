@@ -1,5 +1,7 @@
 """Repeats every row of tests/reference/ns3-802154.json, and writes the comparison to results/radio/.
 
+Where ns-3 is installed, it also runs both simulators on settings that the file does not have.
+
 Usage: python benchmarks/against_ns3.py [RUNS]
 """
 
@@ -7,8 +9,10 @@ import csv
 import json
 import statistics
 import sys
+import tempfile
 from pathlib import Path
 
+import ns3_driver
 from matplotlib.figure import Figure
 
 import pecnet
@@ -20,6 +24,15 @@ NS3 = json.loads((ROOT / "tests" / "reference" / "ns3-802154.json").read_text(en
 OUTPUT = ROOT / "results" / "radio"
 RUNS = int(sys.argv[1]) if len(sys.argv) > 1 else 10
 HIDDEN = {"**.communication_range": "15m"}
+#: Shape, senders, packets a second in all, and bytes of a frame.
+OTHERS = [
+    ("star", 3, 150, 50),
+    ("star", 20, 150, 50),
+    ("star", 7, 100, 111),
+    ("star", 15, 250, 21),
+    ("star", 20, 300, 50),
+    ("hidden", 2, 70, 91),
+]
 
 
 class LastInstant(Csma):
@@ -96,16 +109,42 @@ def unequal(row):
         yield name, [arrived.count(node) / sent.count(node) for arrived, sent in zip(origins, senders, strict=True)]
 
 
+def spread(values):
+    return round(statistics.fmean(values), 4), round(statistics.stdev(values), 4)
+
+
+def other_rows():
+    with tempfile.TemporaryDirectory() as folder:
+        program = ns3_driver.build(folder)
+        for shape, senders, total, psdu in OTHERS:
+            arguments = shape, senders, total / senders, 30, psdu - 11
+            counts = [ns3_driver.run(program, *arguments, repetition=each) for each in range(RUNS)]
+            yield {
+                "shape": shape,
+                "senders": senders,
+                "total_per_s": total,
+                "psdu": psdu,
+                "delivery": list(spread([each.received / each.made for each in counts])),
+                "delay_ms": list(spread([1e3 * each.delays / each.received for each in counts])),
+            }
+
+
+def other(row):
+    settings = {"**.interval": row["senders"] / row["total_per_s"], "**.app.size": 8 * (row["psdu"] - 11)}
+    return contended(row["senders"], 30, settings | (HIDDEN if row["shape"] == "hidden" else {}))
+
+
 def compare():
     parts = [(each.__name__, NS3[each.__name__], each) for each in (snr, saturation, star, hidden, unequal)]
-    busiest = [row for row in NS3["star"] if row["total_per_s"] == 200]
+    busiest = [row for row in NS3["star"] if row["total_per_s"] == 200 and row["senders"] in (2, 40)]
     parts.append(("star, assessing as ns-3", busiest, lambda row: star(row, LastInstant)))
+    if ns3_driver.available():
+        parts.append(("other", other_rows(), other))
     for part, rows, repeat in parts:
         for row in rows:
             setting = " ".join(f"{name}={value}" for name, value in row.items() if not isinstance(value, list))
             for measure, values in repeat(row):
-                ours = round(statistics.fmean(values), 4), round(statistics.stdev(values), 4)
-                yield part, setting, measure, *row[measure], *ours, RUNS
+                yield part, setting, measure, *row[measure], *spread(values), RUNS
 
 
 def draw(table):

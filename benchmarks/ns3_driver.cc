@@ -1,5 +1,6 @@
-// The star and the field of test_medium.py in ns-3's lr-wpan, driven at the MAC's service interface.
-// Usage: ns3_driver star|field NODES PER_SECOND SECONDS. Prints the frames sent and the packets received.
+// A star, a star whose senders are hidden from each other, and a field, in ns-3's lr-wpan, driven at the MAC.
+// Usage: ns3_driver star|hidden|field NODES PER_SECOND SECONDS PAYLOAD. A field's positions come on standard input.
+// Prints the frames sent, the packets made, the packets received (at a sink, each once) and their summed delay.
 #include <ns3/core-module.h>
 #include <ns3/lr-wpan-module.h>
 #include <ns3/mobility-module.h>
@@ -7,11 +8,13 @@
 #include <ns3/spectrum-module.h>
 
 #include <iostream>
+#include <unordered_map>
 
 using namespace ns3;
 
-static long frames = 0, received = 0;
-static double seconds;
+static long frames = 0, made = 0, received = 0, payload;
+static double seconds, delays = 0;
+static std::unordered_map<uint64_t, double> underWay;
 
 static void Offer(Ptr<LrWpanMac> mac, Ptr<RandomVariableStream> gap, bool toSink) {
   if (Simulator::Now().GetSeconds() >= seconds) return;
@@ -20,25 +23,37 @@ static void Offer(Ptr<LrWpanMac> mac, Ptr<RandomVariableStream> gap, bool toSink
   request.m_dstPanId = 0;
   request.m_dstAddr = Mac16Address(toSink ? "00:01" : "ff:ff");
   request.m_txOptions = toSink ? TX_OPTION_ACK : TX_OPTION_NONE;
-  mac->McpsDataRequest(request, Create<Packet>(39));
+  auto packet = Create<Packet>(payload);
+  made++;
+  if (toSink) underWay[packet->GetUid()] = Simulator::Now().GetSeconds();
+  mac->McpsDataRequest(request, packet);
   Simulator::Schedule(Seconds(gap->GetValue()), &Offer, mac, gap, toSink);
 }
 
 static void Sent(Ptr<const Packet>) { frames++; }
 
-static void Received(McpsDataIndicationParams, Ptr<Packet>) { received++; }
+static void Heard(McpsDataIndicationParams, Ptr<Packet>) { received++; }
+
+static void Delivered(McpsDataIndicationParams, Ptr<Packet> packet) {
+  if (auto first = underWay.extract(packet->GetUid())) {
+    received++;
+    delays += Simulator::Now().GetSeconds() - first.mapped();
+  }
+}
 
 int main(int, char** argv) {
-  bool star = std::string(argv[1]) == "star";
+  bool star = std::string(argv[1]) != "field", hidden = std::string(argv[1]) == "hidden";
   int nodes = std::stoi(argv[2]);
   double interval = 1 / std::stod(argv[3]);
   seconds = std::stod(argv[4]);
+  payload = std::stol(argv[5]);
 
   auto channel = CreateObject<SingleModelSpectrumChannel>();
   channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+  auto loss = CreateObject<MatrixPropagationLossModel>();
+  Ptr<MobilityModel> sink;
   if (star) {
-    auto loss = CreateObject<MatrixPropagationLossModel>();
-    loss->SetDefaultLoss(60);
+    loss->SetDefaultLoss(hidden ? 300 : 60);
     channel->AddPropagationLossModel(loss);
   } else {
     channel->AddPropagationLossModel(CreateObject<LogDistancePropagationLossModel>());
@@ -64,9 +79,11 @@ int main(int, char** argv) {
       std::cin >> x >> y;  // the same field as pecnet's
       place->SetPosition(Vector(x, y, 0));
     }
+    if (i == 0) sink = place;
+    if (hidden && i) loss->SetLoss(sink, place, 60);
     device->GetPhy()->SetMobility(place);
     device->GetPhy()->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&Sent));
-    device->GetMac()->SetMcpsDataIndicationCallback(MakeCallback(&Received));
+    device->GetMac()->SetMcpsDataIndicationCallback(MakeCallback(star ? &Delivered : &Heard));
 
     if (star && i == 0) continue;
     Ptr<RandomVariableStream> gap;
@@ -81,5 +98,5 @@ int main(int, char** argv) {
   Simulator::Stop(Seconds(seconds));
   Simulator::Run();
   Simulator::Destroy();
-  std::cout << frames << " " << received << "\n";
+  std::cout << frames << " " << made << " " << received << " " << delays << "\n";
 }

@@ -3,11 +3,8 @@
 Both sides are timed with their set-up. pecnet also bills every battery, which the ns-3 driver does not.
 """
 
-import shutil
-import subprocess
-from pathlib import Path
-
 import attrs
+import ns3_driver
 import numpy as np
 import pytest
 
@@ -19,7 +16,6 @@ from pecnet.modules import Protocol, Status
 
 STAR, FIELD, GROWTH = "802.15.4 star, 40 senders", "802.15.4 field, 200 nodes", "802.15.4 field, by its size"
 SECONDS, HEATS = 60, 3
-LIBRARIES = [f"-lns3-{name}" for name in ("core", "network", "lr-wpan", "mobility", "propagation", "spectrum")]
 
 
 @attrs.frozen
@@ -78,17 +74,10 @@ def field(nodes=200, seconds=SECONDS, weakest="-120dBm"):
 
 @pytest.fixture(scope="session")
 def ns3(tmp_path_factory):
-    program, source = tmp_path_factory.mktemp("ns3") / "driver", Path(__file__).with_name("ns3_driver.cc")
-    if not (shutil.which("g++") and Path("/usr/include/ns3/lr-wpan-module.h").exists()):
+    if not ns3_driver.available():
         pytest.skip("needs g++ and Debian's libns3-dev")
-    subprocess.run(["g++", "-O2", "-std=c++17", source, "-o", program, *LIBRARIES], check=True)
-
-    def run(*arguments):
-        places = "\n".join(f"{x} {y}" for x, y in positions(200))
-        done = subprocess.run([program, *map(str, arguments)], input=places, capture_output=True, text=True, check=True)
-        return int(done.stdout.split()[1])
-
-    return run
+    program = ns3_driver.build(tmp_path_factory.mktemp("ns3"))
+    return lambda *arguments: ns3_driver.run(program, *arguments, positions=positions(200)).received
 
 
 @pytest.fixture(scope="session")

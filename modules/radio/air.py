@@ -76,6 +76,7 @@ class Burst:
         "size",
         "start",
         "to",
+        "unheard_by",
     )
     start: int
     end: int
@@ -93,6 +94,8 @@ class Burst:
         self.copies = self.cycle = self.preamble = 0
         #: Why an addressee did not get it.
         self.missed: str | None = None
+        #: The radios that were sending at its first bit, or let go of it to send.
+        self.unheard_by: tuple[Phy, ...] = ()
 
 
 class Air:
@@ -146,6 +149,8 @@ class Air:
                         continue
                 phy.free_at = end
                 phy.locked = burst
+            elif phy.ready_at > now >= phy.on_since:
+                burst.unheard_by += (phy,)
 
     def judge(self, burst: Burst, listeners: "list[Phy]", begin: int, end: int, lost: dict[int, str]) -> "list[Phy]":
         """Those of the radios, which listened from ``begin`` to ``end``, that got it. The others go into ``lost``."""

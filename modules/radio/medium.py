@@ -85,8 +85,9 @@ class Medium(RadioChannel, Compound):
         self.air = Air(functools.partial(next, draws), self.capture)
         #: What became of each burst at each of its addressees.
         self.receptions: Counter[str] = Counter()
-        self._filters = bool(self.loss) or type(self).reaches is not RadioChannel.reaches
-        self.judge = self._judge_and_filter if self._filters else self.air.judge
+        #: Whether ``reaches`` may take away frames that arrived intact.
+        self.filters = bool(self.loss) or type(self).reaches is not RadioChannel.reaches
+        self.judge = self._judge_and_filter if self.filters else self.air.judge
         self._pays_by_frame = any(phy.chip is None for phy in self.phys)
 
     def finish(self) -> None:
@@ -122,7 +123,7 @@ class Medium(RadioChannel, Compound):
         burst.end = self.now_ns
         self.air.remove(burst)
         if burst.copies:
-            self._wake_into(burst)
+            _dozers(burst).wake_into(burst, self.on_since)
         for phy in burst.footprint.decoders:
             if phy.locked is burst:
                 phy.locked, phy.free_at = None, burst.end
@@ -164,7 +165,7 @@ class Medium(RadioChannel, Compound):
         if phy.locked is burst:
             return self.judge(burst, [phy], burst.start, burst.end, lost)
         if burst.copies:
-            self._wake_into(burst)
+            _dozers(burst).wake_into(burst, self.on_since)
             if burst.missed is None:
                 return [phy]
         lost[to] = burst.missed or _deaf(burst, phy)
@@ -179,25 +180,15 @@ class Medium(RadioChannel, Compound):
             members = self.table.members(group)
             addressees = [phy for phy in addressees if phy.address in members]
         if burst.copies:
-            begins = dict(self._wake_into(burst))
-            got = listeners = [phy for phy in addressees if phy in begins and phy.radio.on]
-            if burst.overlaps or burst.footprint.doubts or self._filters:
-                length = burst.duration
-                got = [phy for phy in listeners if self.judge(burst, [phy], begins[phy], begins[phy] + length, lost)]
+            got = _dozers(burst).hear(self, burst, addressees, lost)
         else:
-            listeners = [phy for phy in addressees if phy.locked is burst]
-            got = self.judge(burst, listeners, burst.start, burst.end, lost)
-        if len(listeners) < len(addressees):
-            listened = set(listeners)
+            got = self.judge(burst, [phy for phy in addressees if phy.locked is burst], burst.start, burst.end, lost)
+        if len(got) + len(lost) < len(addressees):
+            intact = set(got)
             for phy in addressees:
-                if phy not in listened and (named is not None or phy.radio.on):
+                if (named is not None or phy.radio.on) and phy not in intact and phy.address not in lost:
                     lost[phy.address] = _deaf(burst, phy)
         return got
-
-    def _wake_into(self, train: Burst) -> list[tuple[Phy, int]]:
-        footprint = train.footprint
-        footprint.dozers = footprint.dozers or Dozers(footprint.decoders)
-        return footprint.dozers.wake_into(train, self.on_since)
 
     def _bill(self, burst: Burst, got: list[Phy], lost: dict[int, str]) -> list[Phy]:
         """Radios that pay by the frame do so for each that they listened to, intact or not."""
@@ -209,12 +200,18 @@ class Medium(RadioChannel, Compound):
         return [phy for phy in got if phy.address not in lost]
 
 
+def _dozers(train: Burst) -> Dozers:
+    footprint = train.footprint
+    footprint.dozers = footprint.dozers or Dozers(footprint)
+    return footprint.dozers
+
+
 def _deaf(burst: Burst, phy: Phy) -> str:
     """Why the radio was not listening to the burst."""
     if phy.on_since > burst.start:
         return "radio off"
     if phy.address not in burst.footprint.reached:
         return "out of range"
-    if phy.ready_at > burst.start:
+    if phy in burst.unheard_by or (burst.copies and phy.ready_at > burst.start):
         return "sending"
     return "asleep" if phy.dozing else "collision"

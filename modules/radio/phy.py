@@ -121,6 +121,8 @@ class Phy:
 
     def send(self, burst: Burst) -> None:
         """Turn round and send, whatever it is receiving. ``on_sent`` follows, unless it is switched off first."""
+        if self.locked is not None and self.free_at > self.radio.now_ns:
+            self.locked.unheard_by += (self,)
         self.burst, self.locked = burst, None
         self.ready_at = self.free_at = NEVER
         self._timer = self.radio.schedule(TURNAROUND / 1e9, self._begin, burst)

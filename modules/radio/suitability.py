@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 def check_radios(medium: "Medium") -> None:
     propagation, floor = medium.propagation, medium.weakest_signal
+    swap = propagation._settings.get("typename")
     for phy in medium.phys:
         radio, name = phy.radio, type(phy.radio).__name__
         if radio.by_distance:
@@ -20,7 +21,9 @@ def check_radios(medium: "Medium") -> None:
                 radio.reject("typename", f"{name} has a `{method}` of its own, which a Medium would pass by")
         if radio.bitrate != BITRATE:
             radio.reject("bitrate", "must be 250kbps on a Medium, whose times and bit errors are IEEE 802.15.4's")
-        if "communication_range" in radio._settings and not propagation.by_range:
+        given = radio._settings.get("communication_range")
+        # A scenario's range belongs to its own propagation, and goes with it when a run swaps that.
+        if given and not propagation.by_range and (given.overriding or not (swap and swap.overriding)):
             cause = f"has no effect with {type(propagation).__name__}, where the received power decides who hears"
             radio.reject("communication_range", cause)
         if propagation.measured_at not in (None, phy.dbm):

@@ -206,3 +206,24 @@ def test_a_mac_of_the_users_runs_on_either_channel(air, channel):
     on_air = AIR if channel == "Medium" else 312 / 250e3
     assert receiver.heard[0][0] == pytest.approx(2 + on_air + 192e-6 * (channel == "Medium"))
     assert sender.battery.ledger()[:2] == pytest.approx([on_air * TX, (3 - on_air) * RX])
+
+
+@pytest.mark.parametrize(("dozes", "share"), [(True, 0.3), (False, 1)])
+def test_a_dozing_radio_tries_one_copy_of_a_broadcast_and_any_other_tries_each(air, dozes, share):
+    changes = {"*.node[1].mac.dozes": dozes}
+    simulation, (sender, receiver) = air.build(2, LPL, {(0, 1): 60}, {(0, 1): 0.3}, settings=changes)
+    for k in range(1, 301):
+        sender.at(k * 0.31)
+    simulation.run(94)
+    assert len(receiver.heard) / 300 == pytest.approx(share, abs=0.08)
+    assert simulation.results.get("receptions_noise", 0) == 300 - len(receiver.heard)
+
+
+@pytest.mark.parametrize(("loss", "capture", "heard"), [(80, True, ["near"]), (80, False, []), (58, True, ["far"])])
+def test_of_two_trains_a_radio_follows_the_stronger(air, loss, capture, heard):
+    changes = NO_BACKOFF | {"*.channel.capture": capture}
+    simulation, (middle, near, far) = air.build(3, LPL, {(1, 0): 60, (2, 0): loss}, settings=changes)
+    near.at(1, label="near")
+    far.at(1, label="far")
+    simulation.run(2)
+    assert [label for _, label in middle.heard] == heard

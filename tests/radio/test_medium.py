@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import pecnet
 from pecnet import InputError, RunError
 from pecnet.modules import Medium, Radio
 from pecnet.modules.radio.ieee802154 import BIT, bit_error_rate, log_survival
@@ -202,3 +203,27 @@ def test_a_frame_that_cannot_be_sent_as_asked_is_refused(air, how, reason):
     nodes[0].at(1, **how)
     with pytest.raises(RunError, match=reason):
         simulation.run(2)
+
+
+def test_a_run_can_swap_the_propagation_of_a_scenario_that_sets_a_range():
+    simulation = pecnet.build("star", settings=LOG_NORMAL)
+    assert simulation.network.node[0].radio.communication_range > 100
+
+
+@pytest.mark.parametrize(
+    ("starts", "causes"),
+    [
+        ((1.0, None, 1.001), {"sending": 1}),
+        ((1.001, None, 1.0), {"sending": 1}),
+        ((1.0022, 1.0, 1.001), {"collision": 1}),  # it was deaf to the second frame long before it began to send
+    ],
+)
+def test_a_lost_frame_has_its_first_cause(air, starts, causes):
+    simulation, nodes = air.build(4, losses={(1, 0): 60, (2, 0): 70, (0, 3): 60})
+    for node, start, to in zip(nodes, starts, (3, 0, 0), strict=False):
+        if start:
+            node.at(start, to)
+    simulation.run(2)
+    assert {
+        cause: count for cause, count in simulation.network.channel.receptions.items() if cause != "intact"
+    } == causes
