@@ -16,6 +16,7 @@ from pecnet.deployment import Deployment
 from pecnet.errors import PecnetWarning
 from pecnet.kernel import param, signal, uses
 
+from .apps.readings import Readings
 from .connectivity import Connectivity
 from .description import Describer, redeclare
 from .energy.store import Term
@@ -52,6 +53,7 @@ class CoverageMonitor(Describer):
     covered = signal("The points covered, where no other table tells", row=CoveredRow, table="covered")
     channel = uses(Channel)
     fleet = uses(Fleet)
+    readings = uses(Readings)
 
     def demand_on(self, deployment: Deployment, required: float) -> Demand:
         """What the network is measured against. It asks while it is wired, and tells its nodes."""
@@ -80,8 +82,8 @@ class CoverageMonitor(Describer):
             self._gauge = Gauge(self.demand, [node.sensor for node in self.node], self._positions)
             self._gauge.check_limits()
         self._drop_unused_tables(self._gauge)
-        if self.fleet.moves:
-            redeclare(self.periods, row=MovingPeriodRow)
+        row = MovingPeriodRow if self.fleet.moves else PeriodRow
+        redeclare(self.periods, row=row if self.readings.log is None else self.readings.log.widen(row))
         self._closed = self._low_periods = self._packets_sent = 0
         self._used, self._gained = np.zeros(len(Term)), np.zeros(2)
         self._states = hashlib.blake2b(digest_size=8)
@@ -129,6 +131,8 @@ class CoverageMonitor(Describer):
 
     def _close_period(self) -> None:
         row = self._measure()
+        if self.readings.log is not None:
+            row = self.readings.log.close(row, self.coverage_of)
         figures = np.append(row.residual_energy, np.nan_to_num([row.coverage, row.mean_coverage]))
         self._states.update(row.status.tobytes() + np.rint(figures * 1e6).astype("<f8").tobytes())
         self.periods.emit(row)
