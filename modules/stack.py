@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 
 def collects(device: "Device") -> bool:
+    """Whether it sends readings, by a collection or by its protocol."""
     # By type, since a user's node may have a slot of its own with the same name.
-    return isinstance(device.collection, Collection)
+    needs_sink: bool = getattr(getattr(device, "protocol", None), "needs_sink", False)
+    return needs_sink or isinstance(device.collection, Collection)
 
 
 def wire_stack(device: "Device") -> None:

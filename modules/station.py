@@ -3,7 +3,7 @@
 import warnings
 from abc import ABC
 from collections.abc import Hashable, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 
@@ -84,6 +84,7 @@ class BaseStation(Compound):
     junction = slots(Junction)
     antenna = gate(Frame)
     channel = uses(Channel)
+    devices: list[Any] = uses(list)
 
     #: Set by the network.
     place: Place
@@ -96,7 +97,8 @@ class BaseStation(Compound):
 
     def setup(self) -> None:
         fixed = not self.place.mobile and self.mobility is None
-        if fixed and not self.channel.table.links[self.place.address] and not self.radio.by_distance:
+        alone = fixed and not self.channel.table.links[self.place.address]
+        if alone and not any(device.radio.by_distance for device in self.devices):
             advice = f"move it ({self._placed_by}) or raise **.communication_range or the radios' power"
             warnings.warn(f"no node is within radio range of {self._called}; {advice}", PecnetWarning, stacklevel=1)
 

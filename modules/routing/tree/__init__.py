@@ -1,0 +1,1 @@
+"""A collection tree in the manner of CTP."""

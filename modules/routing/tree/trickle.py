@@ -1,0 +1,33 @@
+"""The Trickle timer."""
+
+from collections.abc import Callable
+
+from pecnet.kernel import Module, Timer
+
+
+class Trickle:
+    """Calls ``speak`` once in each interval, in its second half. Each interval is twice the last, up to ``longest``."""
+
+    def __init__(self, module: Module, shortest: float, longest: float, speak: Callable[[], object]) -> None:
+        self._module, self._shortest, self._longest, self._speak = module, shortest, longest, speak
+        self._random = module.rng("trickle").random
+        self._timer: Timer | None = None
+        self._interval = 0.0
+
+    def reset(self) -> None:
+        """Start from the shortest interval. If it is in that one, a stream of resets must not keep it silent."""
+        if self._interval != self._shortest:
+            self.stop()
+            self._begin(self._shortest, 0.0)
+
+    def stop(self) -> None:
+        self._module.cancel(self._timer)
+        self._timer, self._interval = None, 0.0
+
+    def _begin(self, interval: float, after: float) -> None:
+        self._interval, rest = interval, self._random() * interval / 2
+        self._timer = self._module.schedule(after + interval - rest, self._fire, rest)
+
+    def _fire(self, rest: float) -> None:
+        self._begin(min(2 * self._interval, self._longest), rest)
+        self._speak()
