@@ -45,6 +45,7 @@ from .routing.base import Routing
 from .routing.collection import Collection, OneHop
 from .routing.fewest_hops import FewestHops
 from .routing.flooding import Flooding
+from .routing.tree.forwarding import CollectionTree
 from .sensing.shapes import Elfes, Sector
 from .sensing.unit import SensingUnit
 from .station import BaseStation, Controller, Sink, StationProtocol
@@ -68,6 +69,7 @@ __all__ = [
     "Battery",
     "Channel",
     "Collection",
+    "CollectionTree",
     "ConstantHarvester",
     "Controller",
     "CoverageMonitor",
