@@ -18,6 +18,7 @@ from .table import Row, Table, as_cell
 
 # The comma comes late because it is also a decimal mark, and the space last because it may pad any of the others.
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
+SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\1*', re.IGNORECASE)  # Excel's way to name the separator
 _TWO_NUMBERS = re.compile(r"[0-9][;|\s]+-?[0-9]")
 _ALIGNED = {
     " ": re.compile(r"""\"([^"]*)"|((?<=\s)#\s.*)|(\S+(?:\s+[(\[][^\d()\[\]]*[)\]])?)"""),
@@ -29,18 +30,18 @@ def read_delimited(source: Source, text: str) -> Table:
     lines = text.split("\n")
     if (filled := sum(map(bool, lines))) > NODES.most + SEARCHED:
         NODES.check(filled - 1, str(source.path))
-    if declared := re.fullmatch(r'"?sep=(.)"?\1*', lines[0], re.IGNORECASE):  # Excel's way to name the separator
+    if declared := SEPARATOR_LINE.fullmatch(lines[0]):
         lines[0], separator = "", declared[1]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(source, lines, candidate))
-    return from_grid(source, list(_rows(source, lines, separator)), separator[0])
+    return from_grid(source, list(split_rows(source, lines, separator)), separator[0])
 
 
 def _fit(source: Source, lines: Sequence[str], separator: str) -> tuple[bool, bool, int, bool]:
     """How well the top of the file splits at this separator."""
     rows: list[Row] = []
     try:
-        for row in itertools.islice(_rows(source, lines, separator), SEARCHED):
+        for row in itertools.islice(split_rows(source, lines, separator), SEARCHED):
             rows.append(row)
     except InputError:
         pass  # judged by the rows before the fault, which is reported if this separator wins
@@ -61,7 +62,7 @@ def _fit(source: Source, lines: Sequence[str], separator: str) -> tuple[bool, bo
     )
 
 
-def _rows(source: Source, lines: Sequence[str], separator: str) -> Iterator[Row]:
+def split_rows(source: Source, lines: Sequence[str], separator: str) -> Iterator[Row]:
     for number, values in _split(source, lines, separator):
         # ="007" is how exports stop a spreadsheet from dropping the zeros.
         cells = [as_cell(v[2:-1] if v.startswith('="') and v.endswith('"') else v) for v in values]

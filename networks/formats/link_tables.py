@@ -10,7 +10,7 @@ from .source import Source
 from .table import Row, as_name
 
 K7 = re.compile(r"\s*\{.*\}[ \t]*\n+datetime\W+src\W+dst\b")
-_ENDS = (
+ENDS = (
     re.compile(r"(src|source|sender|from|tx|transmitter)( ?(id|node|mac|addr))?|node ?[1a]|u"),
     re.compile(r"(dst|dest|destination|target|receiver|to|rx)( ?(id|node|mac|addr))?|node ?[2b]|v"),
 )
@@ -27,9 +27,13 @@ def holds_links(source: Source, line: int) -> InputError:
     )
 
 
+def heading_words(heading: str) -> str:
+    return re.sub(r"[\W_]+", " ", heading.casefold()).strip()
+
+
 def headed_as_links(headings: Sequence[str]) -> bool:
-    words = [re.sub(r"[\W_]+", " ", heading.casefold()).strip() for heading in headings]
-    return all(any(map(end.fullmatch, words)) for end in _ENDS)
+    words = list(map(heading_words, headings))
+    return all(any(map(end.fullmatch, words)) for end in ENDS)
 
 
 def look_like_links(rows: Sequence[Row]) -> bool:
