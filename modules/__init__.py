@@ -38,9 +38,11 @@ from .radio.cc2420 import CC2420
 from .radio.channel import Channel, RadioChannel
 from .radio.first_order import FirstOrder
 from .radio.frames import Frame, Send
+from .radio.link_file import LinkFile
 from .radio.medium import Medium
 from .radio.propagation import Links, LogNormal, Propagation, UnitDisk
 from .radio.transceiver import Radio, Transceiver
+from .radio.unplaced import LinkedNodes
 from .routing.base import Routing
 from .routing.collection import Collection, OneHop
 from .routing.fewest_hops import FewestHops
@@ -93,6 +95,8 @@ __all__ = [
     "Host",
     "Info",
     "LeaderProtocol",
+    "LinkFile",
+    "LinkedNodes",
     "Links",
     "LogNormal",
     "LowPowerListening",
