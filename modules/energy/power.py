@@ -67,6 +67,7 @@ class PowerManager(NodePart):
         unit="J",
         above=0,
     )
+    switched = signal("The status, or the state of a part, has been set")
     stopped = signal("The node has switched off, run empty or crashed")
     resumed = signal("The node has come back, recharged or recovered")
     battery = uses(EnergyStore)
@@ -117,6 +118,8 @@ class PowerManager(NodePart):
             self._apply()
             if self.events.listeners:
                 self.log("status", status.name, detail=why)
+            if self.switched.listeners:
+                self.switched.emit()
 
     def switch(self, *, radio: bool | None = None, sensor: bool | None = None, mcu: bool | None = None) -> None:
         """Switch single parts on or off, until the next status."""
@@ -126,6 +129,7 @@ class PowerManager(NodePart):
             )
             self._switched = radio, sensor, mcu
             self._apply()
+            self.switched.emit()
 
     def hold_radio(self, owner: object, held: bool) -> None:
         """Keep the radio on in every status, for as long as any owner holds it and the node is live."""
