@@ -1,5 +1,6 @@
 """Radio links from positions and ranges."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -33,11 +34,14 @@ def radio_links(positions: ArrayLike, ranges: ArrayLike) -> NDArray[np.intp]:
     return sorted_links(np.concatenate(found), len(points))
 
 
-def check_links(positions: ArrayLike, ranges: ArrayLike) -> None:
-    """Refuse nodes with too many links. It counts no further than the limit, and some of the nodes may be enough."""
+def check_links(positions: ArrayLike, ranges: ArrayLike) -> int:
+    """Refuse nodes with too many links. It counts no further than the limit, and some of the nodes may be enough.
+
+    Returns the number of nodes at which a network that is still growing is worth checking again.
+    """
     points = np.asarray(positions, dtype=float).reshape(-1, 2)
     if len(points) * (len(points) - 1) // 2 <= LINKS.most:
-        return
+        return math.isqrt(2 * LINKS.most) + 2
     count = 0.0
     for own, tree, _, others, radius in _bands(points, np.broadcast_to(np.asarray(ranges, dtype=float), len(points))):
         for first in range(0, len(own), _COUNTED):
@@ -50,6 +54,8 @@ def check_links(positions: ArrayLike, ranges: ArrayLike) -> None:
                     "(*.topology.count), a larger field (*.topology.width, *.topology.height) or a shorter "
                     "**.communication_range"
                 )
+    # Within one field, links grow as the square of the nodes.
+    return math.ceil(len(points) * min(2, 1.03 * math.sqrt(LINKS.most / (count or 1))))
 
 
 def _bands(
