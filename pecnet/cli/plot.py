@@ -13,7 +13,7 @@ from pecnet.cli.options import grid_option
 from pecnet.errors import InputError
 
 _KINDS = "overview coverage active alive delivered lifetimes energy field perimeter metric signal histogram"
-_KINDS += " topology modules sequence"
+_KINDS += " ranking topology modules sequence"
 
 
 def _conditions(context: click.Context, option: click.Parameter, texts: Iterable[str]) -> dict[str, list[str]] | None:

@@ -22,6 +22,7 @@ from pecnet.figures import (
     overview,
     perimeter,
     periods,
+    ranking,
     sequence,
     signals,
     style,
@@ -50,6 +51,7 @@ _FOR_SENSORS: dict[str, Callable[..., Figure]] = {
 }
 _KINDS: dict[str, Callable[..., Figure]] = _FOR_SENSORS | {
     "metric": sweep.metric,
+    "ranking": ranking.ranking,
     "signal": signals.signal,
     "histogram": histogram.histogram,
     "topology": topology.topology,
