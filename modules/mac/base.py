@@ -23,6 +23,8 @@ class Outcome:
     #: How often it went on the air, all its fragments together.
     attempts: int
     acknowledged: bool
+    #: How many of the attempts waited in vain for an acknowledgement.
+    unanswered: int = 0
 
 
 class Mac(NodePart, ABC):

@@ -88,7 +88,7 @@ class Csma(Mac):
     def _begin_frame(self) -> None:
         self._left = -(-self.queue[0].bits // 8)
         self._fragmented = self._left > _ROOM
-        self._attempts, self._first = 0, True
+        self._attempts, self._in_vain, self._first = 0, 0, True
         self._missed: str | None = None
         self._begin_fragment()
 
@@ -146,6 +146,7 @@ class Csma(Mac):
 
     def _unanswered(self, burst: Burst) -> None:
         self._awaited = self._timer = None
+        self._in_vain += 1
         if self._retries < self.max_retries:
             self._retries += 1
             self._contend()
@@ -161,19 +162,19 @@ class Csma(Mac):
             self._finish("sent", acknowledged)
 
     def _finish(self, fate: str, acknowledged: bool = False) -> None:
-        frame, attempts, missed = self.queue.popleft(), self._attempts, self._missed
+        frame, tries, missed = self.queue.popleft(), (self._attempts, acknowledged, self._in_vain), self._missed
         if self.queue:
             self._begin_frame()
-        self._report(frame, fate, attempts, acknowledged, missed)
+        self._report(frame, fate, tries, missed)
         if not self.queue and self.phy.burst is None:
             self.hold_radio(False)
 
-    def _report(self, frame: Frame, fate: str, attempts: int, acknowledged: bool, missed: str | None = None) -> None:
+    def _report(self, frame: Frame, fate: str, tries: tuple[int, bool, int], missed: str | None = None) -> None:
         if self.queue_length.listeners:
             self.queue_length.emit(len(self.queue))
         # The layer above hears first, so that a reading which it sends again is never counted as lost.
         if self.done.listeners:
-            self.done.emit(Outcome(frame, fate, attempts, acknowledged))
+            self.done.emit(Outcome(frame, fate, *tries))
         if fate == "sent":
             self.channel.fates.sent(frame, missed)
         else:
@@ -182,11 +183,12 @@ class Csma(Mac):
     def _flush(self, _: object) -> None:
         self.cancel(self._timer)
         self._timer = self._awaited = None
-        frames, attempts = list(self.queue), self._attempts if self.queue else 0
+        frames = list(self.queue)
         self.queue.clear()
         self._next.clear()
         for place, frame in enumerate(frames):
-            self._report(frame, self.radio.why_off(), 0 if place else attempts, False)
+            tries = (0, False, 0) if place else (self._attempts, False, self._in_vain)
+            self._report(frame, self.radio.why_off(), tries)
         self.hold_radio(False)
 
     def _received(self, burst: Burst) -> None:

@@ -92,6 +92,9 @@ class Channel(Module, ABC):
         self.table = NeighbourTable(graph)
         if self._fleet is not None and self._fleet.moves:
             self.table = MovingTable(self._fleet, [radio.communication_range for radio in radios], lambda: self.now)
+            for radio in radios:
+                radio.aim = self._aim
+        self._aimed: dict[int, Collection[int]] = {}
         self.fates = Fates(self._log_drop)
         #: By type of packet, since the monitor last cleared it.
         self.traffic: dict[type, Traffic] = defaultdict(Traffic)
@@ -134,6 +137,10 @@ class Channel(Module, ABC):
             peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
             radio.log("dropped", type(frame.packet).__name__, peer, detail=f"{cause}: {frame.packet!r}")
 
+    def _aim(self, frame: Frame) -> None:
+        """Else an addressee that moves away, however slowly, would be just past the distance named for it."""
+        self._aimed[id(frame)] = self._within_reach(frame)
+
     def _within_reach(self, frame: Frame) -> Collection[int]:
         """Who can hear a frame whose sender named a power or a distance."""
         sender, fleet = frame.sender, self._fleet
@@ -152,7 +159,9 @@ class Channel(Module, ABC):
     def carry(self, frame: Frame) -> None:
         radios, request = self._radios, frame.request
         usual = request.distance is None and request.power is None
-        neighbours = self.table.links[frame.sender] if usual else self._within_reach(frame)
+        neighbours = self.table.links[frame.sender] if usual else self._aimed.pop(id(frame), None)
+        if neighbours is None:
+            neighbours = self._within_reach(frame)
         addressed: Collection[int] | None = frame.receivers
         if addressed is not None:
             listeners = [each for each in addressed if radios[each].on and each in neighbours]

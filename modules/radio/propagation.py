@@ -27,7 +27,7 @@ class Links:
     #: Where it was measured: each receiver's chance of a frame that meets no other. It then stands in for noise,
     #: sensitivity and the frame's length, and the medium adds only interference.
     delivery: Floats | None = None
-    #: The time, in seconds, from which the medium must ask again.
+    #: The last instant, in seconds, at which they hold. After it the medium asks again.
     until: float = math.inf
 
 

@@ -1,6 +1,7 @@
 """Radios."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar
 
 from pecnet.kernel import gate, on, param, uses
@@ -30,6 +31,8 @@ class Transceiver(NodePart, ABC):
     #: Set by the channel: its count of frames and, on a ``Medium``, what a MAC drives.
     fates: Fates
     phy: "Phy | None" = None
+    #: Set by the channel where nodes move: it notes who is within a frame's ``distance`` as the frame is handed down.
+    aim: Callable[[Frame], object] | None = None
 
     @abstractmethod
     def transmit_energy(self, frame: Frame) -> float:
@@ -79,6 +82,8 @@ class Transceiver(NodePart, ABC):
     def _put_on_air(self, frame: Frame) -> None:
         now = self.now
         self._busy_until = (self._busy_until if self._busy_until > now else now) + frame.bits / self.bitrate
+        if self.aim is not None and frame.request.distance is not None:
+            self.aim(frame)
         self.antenna.send(frame, self._busy_until - now)
 
     @on(Frame, gate="antenna")

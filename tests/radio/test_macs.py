@@ -227,3 +227,14 @@ def test_of_two_trains_a_radio_follows_the_stronger(air, loss, capture, heard):
     far.at(1, label="far")
     simulation.run(2)
     assert [label for _, label in middle.heard] == heard
+
+
+def test_the_outcome_tells_retries_from_fragments(air):
+    simulation, (sender, _) = air.build(mac="Csma", settings={"*.channel.loss": 0.2, "**.max_retries": 30})
+    seen = []
+    sender.parent.mac.done.subscribe(seen.append)
+    for k in range(1, 21):
+        sender.at(k, 1, size=333)
+    simulation.run(21)
+    assert [it.attempts - it.unanswered for it in seen] == [3] * 20
+    assert sum(it.unanswered for it in seen) == simulation.results["receptions_channel_loss"] > 0

@@ -227,3 +227,11 @@ def test_a_lost_frame_has_its_first_cause(air, starts, causes):
     assert {
         cause: count for cause, count in simulation.network.channel.receptions.items() if cause != "intact"
     } == causes
+
+
+def test_links_measured_at_one_power_refuse_a_frame_at_another(air):
+    simulation, nodes = air.build(losses={(0, 1): 60})
+    simulation.network.channel.propagation.measured_at = 0
+    nodes[0].at(1, power=3e-5)
+    with pytest.raises(RunError, match="measured at 0 dBm"):
+        simulation.run(2)

@@ -158,3 +158,11 @@ def test_a_base_station_has_the_layers_of_a_node():
     assert 0 < sum(node.sensor.on for node in simulation.network.node) < 8
     assert simulation.network.readings.sinks == (9,)
     assert simulation.results["delivery_ratio"] == 100
+
+
+def test_a_frame_sent_just_as_far_as_its_addressee_arrives_though_nodes_move(air):
+    changes = REPORTING | IDEAL | {"**.interval": "1s", "*.sinks": "[25m, 60m]"}
+    moving = {"*.node[*].mobility.typename": "RandomWaypoint"}
+    simulation, _ = air.build(8, settings=changes | moving, protocol="AlwaysOn")
+    simulation.run(20)
+    assert simulation.results["readings_delivered"] == simulation.results["readings_made"] == 160
