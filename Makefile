@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PECNET := $(BIN)/pecnet
+RUNNABLE := .venv/.runnable
 READY := .venv/.ready
 TRACES := results/traces
 
-.PHONY: demo test lint bench paper beyond failures solvers queueing
+.PHONY: demo test lint docs reference lowest bench queueing ranking paper beyond failures solvers
 
-demo: $(READY)
-	$(PECNET) run peco -o results/demo
+demo: $(RUNNABLE)
+	$(PECNET) run demo -o results/demo
 	$(PECNET) report results/demo -o results/demo/report.html
 	@echo "Open results/demo/report.html"
 
@@ -20,6 +21,21 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(READY)
+	$(BIN)/python docs/site/reference.py --check
+	$(BIN)/mkdocs build -f docs/site/mkdocs.yml
+	@echo "Open build/manual/index.html"
+
+reference: $(READY)
+	$(BIN)/python docs/site/reference.py
+
+# A smoke test on the lowest version of each library that setup.cfg allows.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) tests/lowest/pins.py >build/lowest/pins.txt
+	build/lowest/bin/pip install -q --no-compile -r build/lowest/pins.txt pytest -e .
+	build/lowest/bin/pytest -q tests/lowest/smoke.py
+
 bench: $(READY)
 	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds --raw results/performance/bench.txt
 	$(BIN)/python benchmarks/scale.py >results/performance/scale.txt
@@ -30,8 +46,16 @@ queueing: $(READY)
 
 # The studies. Each does only its missing runs, then writes its tables and figures under results/.
 
+ranking: $(READY)
+	for section in General Overhearing Crashes EvenDeployment RealRadio; do \
+		$(PECNET) run ranking -c $$section -o $(TRACES)/ranking || exit; done
+	$(PECNET) summary $(TRACES)/ranking --csv results/ranking/protocols.csv >/dev/null
+	$(PECNET) plot $(TRACES)/ranking --kind ranking -o results/ranking/ranking.png
+
 paper: $(READY)
 	$(PECNET) run paper -o $(TRACES)/paper
+	$(PECNET) run paper -c Reconstruction -o $(TRACES)/reconstruction
+	$(PECNET) run paper -c ReconstructionWeights -o $(TRACES)/reconstruction-weights
 	$(PECNET) run paper -c Weights -o $(TRACES)/weights
 	$(PECNET) run paper -c Readings -o $(TRACES)/readings
 	$(PECNET) run paper -c NoReuse -o $(TRACES)/no-reuse
@@ -88,7 +112,12 @@ solvers: $(READY)
 	$(PECNET) bench-solver peco --nodes 100 --nodes 200 --nodes 300 --periods 1 --repeat 3 --sample 30 --probing \
 		>results/solvers/latency-probing.txt
 
+$(RUNNABLE): setup.cfg
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --no-compile -e .
+	touch $@
+
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e ".[dev]"
-	touch $@
+	touch $@ $(RUNNABLE)
