@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.spatial.distance import cdist, pdist
 
 import pecnet
 from pecnet.cli import main
@@ -45,3 +46,11 @@ def test_own_harvester(follow):
     (trace,) = pecnet.load("out/tide")
     assert trace["periods/harvested"].sum() == pytest.approx(60 * 4e-3 * 31 * 3600 / 2)  # five whole tides
     assert (np.diff(trace["periods/live_ratio"]) > 0).any()
+
+
+def test_own_protocol(follow):
+    follow("own-protocol.md")
+    (trace,) = pecnet.load("out/shy")
+    places = np.column_stack([trace["nodes/x"], trace["nodes/y"]])
+    for active in trace["periods/active"].astype(bool):
+        assert pdist(places[active]).min() >= 4 > cdist(places[~active], places[active]).min(axis=1).max()
