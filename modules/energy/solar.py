@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 from pathlib import Path
+from typing import Literal
 
 from pecnet.kernel import param
 from pecnet.networks.formats.irradiance import Irradiance, read_irradiance
@@ -25,19 +26,20 @@ class SolarPanel(Harvester):
     offset: float = param("0s", "How far into the file, or the day, the run starts", min=0)
     file: Path | None = param(None, "A table of irradiance in W/m2, at equal steps; by default, clear days")
     column: str | None = param(None, "Heading of the file's irradiance, if it is not a usual one such as GHI")
+    decimal: Literal["point", "comma"] | None = param(None, "The file's decimal mark, where its numbers leave a doubt")
     step: float | None = param(None, "Time from one row to the next, if the file does not tell", unit="s", above=0)
     peak: float = param("1000W/m2", "Irradiance at noon on a clear day", min=0)
     daylight: float = param("12h", "From sunrise to sunset on a clear day", above=0, max=_DAY)
 
     def setup(self) -> None:
-        for name in ("column", "step") if self.file is None else ("peak", "daylight"):
+        for name in ("column", "decimal", "step") if self.file is None else ("peak", "daylight"):
             if name in self._settings:
                 self.reject(name, "needs a `file`" if self.file is None else "is for clear days, and a `file` is set")
         if self.file is None:
             sky = _clear_day(self.peak, self.daylight)
         else:
             read = self.shared(_files)
-            key = self.file, self.column
+            key = self.file, self.column, self.decimal
             sky = read[key] = read.get(key) or read_irradiance(*key)
         step = self.step or sky.step
         if step is None:
@@ -53,7 +55,7 @@ class SolarPanel(Harvester):
         return watts, (row + 1) * self._step - self.offset
 
 
-def _files() -> dict[tuple[Path, str | None], Irradiance]:
+def _files() -> dict[tuple[Path, str | None, str | None], Irradiance]:
     return {}
 
 

@@ -19,11 +19,13 @@ ENDS = (
 def holds_links(source: Source, line: int) -> InputError:
     keys = {"typename": "Medium", "propagation.typename": "LinkFile", "propagation.file": str(source.path)}
     settings = " ".join(source.setting(f"*.channel.{key}", value) for key, value in keys.items())
+    unplaced = {"*.topology.typename": "LinkedNodes", "**.protocol.typename": "AlwaysOn"}
     return source.error(
         line,
         "this holds links between nodes, not their positions (if it does hold positions, head its columns x and y). "
-        f"Take the nodes from another file or a generator, and radio links from this one with {settings}; "
-        "wires need no positions: see the scenario wired",
+        f"Give it to the channel, and not as the topology, with {settings} and then either name a file of positions "
+        f"as the topology, or measure no coverage with {' '.join(source.setting(*each) for each in unplaced.items())} "
+        "(for wires, see the scenario wired)",
     )
 
 

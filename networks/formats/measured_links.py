@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ import attrs
 from pecnet.limits import NODES
 
 from .link_tables import ENDS, heading_words
-from .numbers import not_given, split_number
+from .numbers import is_number, not_given, split_number
 from .rows import read_rows
 from .sheet import SEARCHED
 from .source import Source, shown
@@ -97,6 +98,7 @@ def read_links(path: Path) -> MeasuredLinks:
         ways = ((row, ends) for row in found for ends in (row[1:3], row[2:0:-1]))
         found = [Measurement(row.time, a, b, row.channel, 1.0, None) for row, (a, b) in ways]
     ids = {*senders, *receivers}
+    _refuse_lookalikes(source, senders + receivers, body)
     if (count := stated.get("node_count", "").strip()).isdecimal() and "0" in ids:
         NODES.check(int(count), str(path))
         ids = numbered if ids <= (numbered := set(map(str, range(int(count))))) else ids
@@ -109,7 +111,7 @@ def read_links(path: Path) -> MeasuredLinks:
 def _layout(source: Source, rows: list[Row], separator: str) -> tuple[dict[str, int], bool, list[Row], list[Row]]:
     """Each role's column, whether delivery is in percent, the rows above the table, and its own."""
     for index, (line, cells) in enumerate(rows[:SEARCHED]):
-        headings = [str(cell) for cell in cells[cells[0] in _COMMENTS and separator == " " :]]
+        headings = [str(cell) for cell in cells]
         if _is_comment(rows[index]) and len(headings) == 1:
             headings = headings[0].lstrip("#%/ ").split()
         words = [heading_words(heading) for heading in headings]
@@ -146,8 +148,9 @@ def _unheaded(source: Source, rows: list[Row], separator: str) -> tuple[dict[str
     values = [str(cells[2]) for _, cells in rows if any(cells[2:])]
     negative = sum((split_number(value, None) or "0")[0].startswith("-") for value in values)
     role = "level" if gains or 2 * negative > len(values) else "delivery"
-    if not values and not any(re.search(r"\d", str(cell)) for cell in rows[0].cells):
-        raise source.error(rows[0].line, "is this a link, or the headings? Head the columns sender, receiver")
+    (line, first), later = rows[0], {cell for row in rows[1:] for cell in row.cells[:2]}
+    if later.isdisjoint(first[:2]) and not any(map(is_number, first)):
+        raise source.error(line, "is this a link? Start a title with #, or head the columns sender, receiver, pdr")
     return {"sender": 0, "receiver": 1} | ({role: 2} if values else {}), rows
 
 
@@ -170,6 +173,14 @@ def _refuse_repeats(source: Source, found: list[Measurement], rows: list[Row]) -
         if found[earlier := first.setdefault(row[:4], index)] != row:
             cause = f"line {rows[earlier].line} gives the link from {row.sender} to {row.receiver} another value"
             raise source.error(rows[index].line, f"{cause}; keep one, or tell them apart by datetime or channel")
+
+
+def _refuse_lookalikes(source: Source, ends: list[str], rows: list[Row]) -> None:
+    spelled: dict[str, str] = {}
+    for name in dict.fromkeys(ends):
+        if (other := spelled.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)) != name:
+            line = rows[ends.index(name) % len(rows)].line
+            raise source.error(line, f"are {shown(name)} and {shown(other)} one node? Spell them alike, or rename one")
 
 
 def _id(cell: str) -> str:
@@ -213,7 +224,7 @@ def _channel(cell: str) -> int | None:
 
 def _date(cell: str) -> datetime:
     try:
-        date = datetime.fromisoformat(cell)
+        date = datetime.fromisoformat(cell.replace("/", "-"))
     except ValueError:
         raise ValueError(f"expected a date such as 2018-01-11 16:32:22, not {shown(cell)}") from None
     return date if date.tzinfo else date.replace(tzinfo=UTC)

@@ -23,17 +23,17 @@ def read_rows(source: Source) -> tuple[list[Row], str]:
     separator = declared[1] if declared else _separator([line for line in lines if line.strip(' \t,;|"')])
     if not (rows := list(split_rows(source, lines, separator))):
         raise source.error(1, "the file is empty")
+    if separator == " ":  # the mark of a comment is no cell of its own
+        rows = [Row(n, [f"# {c[1]}", *c[2:]] if c[0] in ("#", "%", "//") and c[1:] else c) for n, c in rows]
     return rows, separator
 
 
 def _separator(lines: list[str]) -> str:
-    """Told from lines with numbers in the middle of the file, away from titles and legends."""
-    lines = [line for line in lines if not line.lstrip().startswith("#")]
-    numeric = [line for line in lines if re.search(r"\d\W*$|\d[\t,;|]", line)] or lines
-    body = numeric[len(numeric) // 2 :][:3]
-    for mark in "\t;|":
-        if all(mark in line.strip(" ") for line in body):
-            return mark
-    if all("," in line for line in body) and any("," in _DECIMAL_COMMA.sub("", line) for line in lines[:SEARCHED]):
-        return ","
-    return " " if any(len(line.split()) > 1 for line in body) else "\t"
+    """Told from the lines that look like data, since titles and legends may hold any mark."""
+    lines = [line for line in lines[: 2 * SEARCHED] if not line.lstrip().startswith("#")]
+    numeric = [line for line in lines if re.match(r"\W*\d", line)]
+    body = numeric if 4 * len(numeric) > len(lines) else lines[len(lines) // 2 :]
+    usual = [mark for mark in "\t;|, " if 2 * sum(mark in line.strip(" ") for line in body) > len(body)]
+    if "," in usual and not any("," in _DECIMAL_COMMA.sub("", line) for line in lines):
+        usual.remove(",")
+    return usual[0] if usual else "\t"

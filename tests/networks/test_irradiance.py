@@ -60,6 +60,20 @@ def test_forms(read, text, step):
         assert (found.values, found.step) == ([0, 12.5, 800], step)
 
 
+@pytest.mark.parametrize(
+    ("cells", "decimal", "values"),
+    [
+        ("12,5 1.013", "comma", [12.5, 1013]),
+        ("1.100,5 1.013", None, [1100.5, 1013]),
+        ("12,5 1,013", None, [12.5, 1.013]),
+        ("12.5 1.013", None, [12.5, 1.013]),
+    ],
+)
+def test_the_column_has_one_decimal_mark(tmp_path, cells, decimal, values):
+    (file := tmp_path / "sun.csv").write_text("hour;GHI\n0;{}\n1;{}\n".format(*cells.split()))
+    assert read_irradiance(file, decimal=decimal).values == values
+
+
 def test_a_column_can_be_named(read):
     assert read(TMY3, "DNI (W/m^2)").values == [3, 3, 3]
 
@@ -77,6 +91,15 @@ def test_a_column_can_be_named(read):
         ("minute,GHI (Wh/m2)\n0,1\n1,2\n", "line 1: Wh/m2"),
         ("hour,GHI east,GHI west\n0,1,1\n1,2,2\n", "line 1: .* may each be"),
         ('hour,GHI\n0,1\n1,"1,013"\n', "line 3: .* decimals or thousands"),
+        ("hour;GHI\n0;12,5\n1;1.013\n", "line 3: '1.013' may have decimals or thousands.*harvester.decimal"),
+        ("12,5\n1.013\n800\n", "line 2: '1.013' may have"),
+        *((f"hour,GHI\n0,{cell}\n1,2\n2,5\n", "line 2: expected an irradiance") for cell in ("", "n/a", "-", "1O")),
+        ("GHI\nn/a\n2\n5\n", "line 2: expected an irradiance"),
+        ("GHI\n2\n5\nn/a\n", "line 4: expected an irradiance"),
+        ("time,GHI\n10:00,2\n11:00,5\n12:00,\n", "line 4: expected an irradiance"),
+        ("1\n2\n\n4\n", "line 3: this row has no value"),
+        ("hour,GHI\n0,1\n1,12,5\n", "line 3: this row has 3 values"),
+        ("hour,GHI\nh,kW/m2\n0,1\n1,1\n", "line 1: .* says 'kW'"),
     ],
 )
 def test_faults_name_their_line(read, text, cause):
