@@ -12,6 +12,7 @@ class AlwaysOn(Protocol):
     keeps_listening: bool = param(False, "Whether the radio stays on too, and is paid for")
     plans_with_disks = False
     planned_k = None
+    frames_per_node = 0
 
     def begin(self) -> None:
         self.power.enter(Status.ACTIVE, radio=self.keeps_listening)

@@ -1,5 +1,6 @@
 """The interfaces of protocols: without periods, with them, and for coverage."""
 
+import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
@@ -18,6 +19,9 @@ from ..sensing.unit import SensingUnit
 
 _RANGE_BITS = 16
 _MOST_TIMERS = 64  # kept before those that have fired are forgotten
+# An exchange on a shared medium keeps the fullest neighbourhood's air busy for a third of its time, and has some hops
+# to spare, for back-offs and relays. Its sends are spread over its first part.
+_IDLE_FACTOR, _SPARE_HOPS, _SENDING_SHARE = 3, 40, 0.75
 
 
 @attrs.frozen
@@ -40,7 +44,12 @@ class Protocol(NodePart, ABC):
     """
 
     energy_threshold: float = param("0J", "With less at a period's start, the node switches off", min=0)
-    exchange_time: float = param("1s", "How long a node waits for one exchange of packets", above=0)
+    exchange_time: float = param(
+        "1s",
+        "How long a node waits for one exchange of packets. On a shared medium the default grows to three times "
+        "the air time that the fullest neighbourhood needs",
+        above=0,
+    )
     info_size: int = param("112b", "Size of an INFO packet", min=1)
     deciding = signal("The node starts a computation that lasts this long", unit="s")
     network = gate(sends=(Send,), receives=(Packet,))
@@ -58,6 +67,8 @@ class Protocol(NodePart, ABC):
     needs_fixed_nodes = ""
     #: For the trace: whether the node leads others in this period.
     is_leader = False
+    #: About how many frames a node sends in one exchange, relayed ones included. The default exchange_time follows it.
+    frames_per_node = 2.0
 
     @abstractmethod
     def begin(self) -> None:
@@ -66,7 +77,10 @@ class Protocol(NodePart, ABC):
     def setup(self) -> None:
         if self.needs_fixed_nodes and self.place.mobile:
             self.reject("typename", f"{type(self).__name__} cannot follow nodes that move: {self.needs_fixed_nodes}")
-        if self.info_size / self.power.radio.bitrate > self.exchange_time:
+        self._shares_medium = self.routing.shared_medium
+        if self._shares_medium:
+            self._fit_exchange()
+        elif self.info_size / self.power.radio.bitrate > self.exchange_time:
             self.warn_of_late_packets()
         self.address = self.place.address
         self.period_number = -1
@@ -89,16 +103,26 @@ class Protocol(NodePart, ABC):
         group: Hashable | None = None,
         power: float | None = None,
         distance: float | None = None,
+        spread: float | None = None,
     ) -> None:
         """Send to the node ``to``, or to all: within one hop or, relayed, among the members of a joined ``group``.
 
         It may name the ``power`` of each hop, in W, or the ``distance`` that it must carry. The radio prices that.
+
+        On a shared medium it leaves at a random instant of the next ``spread`` seconds, and the radio stays on until
+        then. By default, that is most of an exchange if one begins now, when all nodes tend to send; else it is 0.
         """
         if self.power.live and not self.power.radio.on:
             raise RuntimeError(f"cannot send {type(packet).__name__} in {self.power.status.name}: the radio is off")
         if (power is not None and (distance is not None or not power > 0)) or not (distance is None or distance >= 0):
             raise ValueError(f"a send names a power above 0 or a distance from 0, not {power=} and {distance=}")
-        self.network.deliver(Send(packet, to, group, power, distance))
+        request = Send(packet, to, group, power, distance)
+        if spread is not None and not 0 <= spread < math.inf:
+            raise ValueError(f"a send is spread over 0 or more seconds, not {spread}")
+        if self._shares_medium and (window := self._usual_spread() if spread is None else spread):
+            self.routing.pacer.within(window, lambda: self.network.deliver(request))
+        else:
+            self.network.deliver(request)
 
     def after(self, seconds: float, callback: Callable[..., object], message: object = None) -> Timer:
         """As ``schedule``, but the timer lapses when the node stops or, with periods, when the period ends."""
@@ -131,7 +155,27 @@ class Protocol(NodePart, ABC):
 
     def warn_of_late_packets(self) -> None:
         cause = "packets outlast the exchange, so nodes decide without them"
-        warnings.warn(f"{cause}; raise **.exchange_time or **.bitrate", PecnetWarning, stacklevel=1)
+        advice = "raise **.exchange_time" + ("" if self._shares_medium else " or **.bitrate")
+        warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)
+
+    def _fit_exchange(self) -> None:
+        routing = self.routing
+        frames = self.frames_per_node * routing.load * routing.crowd
+        ample = (_IDLE_FACTOR * frames + _SPARE_HOPS) * routing.hop_time if frames else 0.0
+        if "exchange_time" not in self._settings:
+            self.exchange_time = max(self.exchange_time, min(float(f"{ample:.2g}"), self._longest_exchange()))
+        if self.exchange_time < ample / 2:
+            cause = f"an exchange of {self.exchange_time:g}s is too short for this medium, so many packets will be lost"
+            remedy = "raise **.exchange_time" if "exchange_time" in self._settings else "nodes must meet less often"
+            warnings.warn(f"{cause}; {remedy}: it needs about {ample:.2g}s", PecnetWarning, stacklevel=1)
+
+    def _longest_exchange(self) -> float:
+        return math.inf
+
+    def _usual_spread(self) -> float:
+        since_period = self.now - round(self.now // self.place.period) * self.place.period
+        off = min(abs(math.remainder(since_period, self.exchange_time)), self.place.period - since_period)
+        return _SENDING_SHARE * self.exchange_time if off < 1e-7 else 0.0
 
     def _begin_soon(self, _: object = None) -> None:
         self.after(0, self.begin)
@@ -172,6 +216,9 @@ class PeriodicProtocol(Protocol):
 
     def start(self) -> None:
         self.schedule(0, self._open_period, priority=-1)
+
+    def _longest_exchange(self) -> float:
+        return self.place.period / 4
 
     def _open_period(self) -> None:
         self._cancel_timers()

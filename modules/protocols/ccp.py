@@ -30,6 +30,7 @@ class CCP(Protocol):
     k: int | None = param(None, "The degree of coverage to keep; by default that of the demand", min=1)
     check_interval: float = param("10min", "All nodes wake this often, to hear who is active", above=0)
     keeps_listening: bool = param(True, "Whether an active node's radio stays on between checks, and is paid for")
+    frames_per_node = 0.25  # only active nodes send
 
     def setup(self) -> None:
         super().setup()
@@ -39,6 +40,9 @@ class CCP(Protocol):
         self._terrain = self.shared(Terrains)[self.place.demand]
         self._rng = self.rng("waits")
         self._last_answer: tuple[object, bool] = (None, True)
+
+    def _longest_exchange(self) -> float:
+        return self.check_interval / (2 * _END)
 
     def begin(self) -> None:
         self._active = False

@@ -12,6 +12,8 @@ from .base import CoverageProtocol, Info
 class GAF(CoverageProtocol):
     """In each cell of a fixed grid, the node with the most energy stays active."""
 
+    frames_per_node = 1
+
     def setup(self) -> None:
         super().setup()
         side = self.place.shortest_radio_range / math.sqrt(5)  # all nodes of two adjacent cells are then in range

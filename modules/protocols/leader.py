@@ -1,5 +1,6 @@
 """The framework that PeCO and DiLCO share: Algorithm 1 of the paper, with the decision left open."""
 
+import itertools
 import warnings
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -22,6 +23,7 @@ from .solving import SolvingProtocol
 Plan = list[set[int]]
 
 _RANK = attrgetter("neighbours", "residual_energy", "sender")
+_REPEATS = 3  # of Orders, which nobody acknowledges
 
 
 @attrs.frozen
@@ -29,6 +31,14 @@ class ActiveSleep(Packet):
     """The leader tells one node whether it is active, for each planned period."""
 
     active: tuple[bool, ...]
+    bits: int
+
+
+@attrs.frozen
+class Orders(Packet):
+    """On a shared medium the leader tells all at once who is active, for each planned period."""
+
+    covers: tuple[tuple[int, ...], ...]
     bits: int
 
 
@@ -180,12 +190,29 @@ class LeaderProtocol(SolvingProtocol):
         """Tell the members, once the decision is paid for."""
         self._last_decision = (self._occasion(self.period_number), plan)
         self.power.enter(Status.COMMUNICATION)
-        bits = self.active_sleep_size + len(plan) - 1
-        for member in sorted(self.heard):
-            if member != self.address:
-                orders = ActiveSleep(tuple([member in cover for cover in plan]), bits)
-                self.send(orders, member, group=self._group)
+        if self.routing.shared_medium:
+            # A member whose INFO was lost must hear of the decision too, or it would listen until the timeout.
+            covers = tuple(tuple(sorted(cover)) for cover in plan)
+            orders = Orders(covers, self.active_sleep_size * sum(1 + len(cover) for cover in covers))
+            for repeat in range(_REPEATS):
+                self.after(repeat * self.exchange_time / (_REPEATS + 1), self._repeat, orders)
+        else:
+            bits = self.active_sleep_size + len(plan) - 1
+            for member in sorted(self.heard):
+                if member != self.address:
+                    self.send(ActiveSleep(tuple([member in cover for cover in plan]), bits), member, group=self._group)
         self._accept(tuple(self.address in cover for cover in plan))
+
+    def _repeat(self, orders: Orders) -> None:
+        self.send(orders, group=self._group, spread=self.exchange_time / (_REPEATS + 1))
+
+    @on(Orders)
+    def _hear_orders(self, packet: Orders) -> None:
+        active = tuple([self.address in cover for cover in packet.covers])
+        if self._waiting is not None:
+            self._take_orders(ActiveSleep(active, packet.bits))
+        elif self._elected_in == self.period_number or self._orders_from == self.period_number:
+            self._add_orders(active)
 
     @on(ActiveSleep)
     def _take_orders(self, packet: ActiveSleep) -> None:
@@ -196,8 +223,14 @@ class LeaderProtocol(SolvingProtocol):
             self._accept(packet.active)
 
     def _accept(self, orders: tuple[bool, ...]) -> None:
-        self._orders, self._orders_from = orders, self.period_number
+        self._add_orders(orders)
         self.after(self.exchange_time, self._obey)  # meanwhile it relays the other members' orders
+
+    def _add_orders(self, orders: tuple[bool, ...]) -> None:
+        # A lost INFO can leave two leaders. Parts of two covers might leave a hole, so it is active if either says so.
+        if self._orders_from == self.period_number:
+            orders = tuple(map(any, itertools.zip_longest(orders, self._orders)))
+        self._orders, self._orders_from = orders, self.period_number
 
     def _keep_last_state(self) -> None:
         self._waiting = None

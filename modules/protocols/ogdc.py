@@ -8,10 +8,9 @@ import numpy as np
 
 from pecnet.coverage.disks import TOUCH
 from pecnet.coverage.holes import Disk, Terrains, crossings, deviation
-from pecnet.kernel import Packet, Timer, on, param, uses
+from pecnet.kernel import Packet, Timer, on, param
 
 from ..energy.power import Status
-from ..mac.base import Mac
 from .base import CoverageProtocol, Info
 
 _SLOTS_PER_SQUARED_RANGE = 10  # the back-off of a node that misses the ideal spot by Rs
@@ -37,11 +36,11 @@ class OGDC(CoverageProtocol):
     )
     resolution: int = param(10, "A node tests its disk on a lattice with this many steps to Rs", min=2, max=100)
     keeps_listening: bool = param(False, "Whether an active node's radio stays on all period, and is paid for")
-    mac = uses(Mac, optional=True)
+    frames_per_node = 0.25  # only active nodes send
 
     def setup(self) -> None:
         super().setup()
-        self._slot = self.slot or max(self.exchange_time / 50, 2 * self.mac.hop_time if self.mac else 0.0)
+        self._slot = self.slot or max(self.exchange_time / 50, 2 * self.routing.hop_time * self.routing.shared_medium)
         longest = (2 - math.log2(self.volunteer_chance)) * self.exchange_time + _LAST_RESORT * self._slot
         if longest > self.place.period / 2:
             cause = f"lets a node wait {longest:.3g}s, over half the period of {self.place.period:g}s"

@@ -49,6 +49,7 @@ class PEAS(Protocol):
     measured_probes: int = param(32, "A worker measures that time over this many probes", min=1)
     attempts: int = param(3, "Unanswered probes in a row after which a node starts to work", min=1)
     plans_with_disks = False
+    frames_per_node = 0.01
 
     def setup(self) -> None:
         super().setup()
@@ -114,7 +115,7 @@ class PEAS(Protocol):
             self._sleep(f"node {reply.sender} has worked for longer")
 
     def _send_nearby(self, packet: Probe | Reply) -> None:
-        if self.power.radio.phy is None:
+        if not self.routing.shared_medium:
             self.send(packet, distance=self._range)
         else:
             self.send(Located(packet, (self.place.x, self.place.y), packet.bits + _POSITION_BITS))

@@ -1,13 +1,21 @@
 """The interface of routing: how a packet reaches the members of a group that are out of range."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 
 from pecnet.kernel import Module, Packet, gate, on, uses
 
+from ..mac.base import Mac
 from ..place import Place
 from ..radio.channel import Channel
 from ..radio.frames import Frame, Send
+from ..radio.ieee802154 import air_time
+from .pacing import Pacer
+
+
+class _Crowd:
+    size = 0
 
 
 class Routing(Module, ABC):
@@ -17,6 +25,9 @@ class Routing(Module, ABC):
     lower = gate(Frame)
     place = uses(Place)
     channel = uses(Channel)
+
+    #: How many times FewestHops' frames it needs for a packet. Exchanges on a shared medium are that much longer.
+    load = 1.0
 
     @abstractmethod
     def originate(self, request: Send) -> None:
@@ -39,6 +50,29 @@ class Routing(Module, ABC):
     @property
     def live_neighbours(self) -> int:
         return self.channel.table.live_neighbours(self.address)
+
+    @property
+    def shared_medium(self) -> bool:
+        """Whether frames compete for the air."""
+        return self.channel.shared_medium
+
+    @property
+    def hop_time(self) -> float:
+        """On a shared medium, the seconds for which one hop of a short packet takes up the air."""
+        mac = getattr(self.parent, "mac", None)
+        return mac.hop_time if isinstance(mac, Mac) else air_time(50) / 1e9
+
+    @property
+    def crowd(self) -> int:
+        """The most nodes in any neighbourhood at deployment. All are told it, so that their timers agree."""
+        known = self.shared(_Crowd)
+        if not known.size:
+            known.size = 1 + max(map(len, self.channel.table.links.values()))
+        return known.size
+
+    @functools.cached_property
+    def pacer(self) -> Pacer:
+        return Pacer(self)
 
     def transmit(self, request: Send, receivers: tuple[int, ...] | None, header: object = None) -> None:
         """Hand one hop of a packet to the radio."""

@@ -3,9 +3,13 @@
 from ..radio.frames import Frame, Send
 from .base import Routing
 
+_JITTER = 10  # hop times
+
 
 class Flooding(Routing):
     """Every member of the group repeats each packet once. It needs no table."""
+
+    load = 4.0
 
     def setup(self) -> None:
         super().setup()
@@ -21,7 +25,10 @@ class Flooding(Routing):
     def relay(self, frame: Frame) -> bool:
         new = self._is_new(frame.header)
         if new and frame.request.to != self.address:
-            self.transmit(frame.request, None, frame.header)
+            if self.shared_medium:  # all who heard it would repeat it at once
+                self.pacer.within(_JITTER * self.hop_time, lambda: self.transmit(frame.request, None, frame.header))
+            else:
+                self.transmit(frame.request, None, frame.header)
         return new
 
     def _is_new(self, identity: object) -> bool:
