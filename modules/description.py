@@ -7,6 +7,7 @@ from pecnet.deployment import Deployment
 from pecnet.kernel import Module, Signal, signal, uses
 
 from .node import SensorNode
+from .radio.channel import Channel
 from .records import DemandRow, DetectionRow, LinkRow, NodeRow, SensorRow, SubregionRow, TargetRow
 from .sensing.gauge import Gauge
 
@@ -16,7 +17,7 @@ class Describer(Module):
 
     nodes = signal("Each node, at the start", row=NodeRow, table="nodes")
     subregions = signal("Each subregion, at the start", row=SubregionRow, table="subregions")
-    links = signal("Each radio link, where the topology brings its own", row=LinkRow, table="links")
+    links = signal("Each radio link at the start, where ranges do not tell", row=LinkRow, table="links")
     demanded = signal("The demand", row=DemandRow, table="demand")
     target_points = signal("Each target, where there are any", row=TargetRow, table="targets")
     footprints = signal("Each sensing unit, unless all are plain disks", row=SensorRow, table="sensors")
@@ -24,6 +25,7 @@ class Describer(Module):
         "What each unit detects, where some have a shape of their own", row=DetectionRow, table="detections"
     )
     node: list[SensorNode] = uses(list)
+    channel = uses(Channel)
     deployment = uses(Deployment)
     demand = uses(Demand)
     period = uses(float)
@@ -50,7 +52,8 @@ class Describer(Module):
             self.nodes.emit(NodeRow(name, place.subregion, place.x, place.y, energy, *ranges, *needs))
         for index in range(len(tiling) if getattr(self.parent, "subregions", tiling) else 0):
             self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))
-        for a, b in () if self.deployment.links is None else self.deployment.links.tolist():
+        links = self.deployment.links if self.channel.links_by_range else self.channel.table.pairs()
+        for a, b in () if links is None else links.tolist():
             self.links.emit(LinkRow(a, b))
         demand = self.demand
         boundary = "" if demand.boundary is None else demand.boundary.wkt

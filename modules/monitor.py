@@ -21,7 +21,7 @@ from .connectivity import Connectivity
 from .description import Describer, redeclare
 from .energy.store import Term
 from .mobility.fleet import Fleet
-from .radio.channel import Channel
+from .radio.neighbours import ChangingTable
 from .records import CoveredRow, EnergyTerms, MovingPeriodRow, PacketRow, PeriodRow
 from .sensing.cautions import warn_of_coarse_grid, warn_of_other_plans
 from .sensing.gauge import Gauge
@@ -51,7 +51,6 @@ class CoverageMonitor(Describer):
     periods = signal("The network at the end of each period", row=PeriodRow, table="periods")
     packets = signal("Each period's traffic, by type of packet", row=PacketRow, table="packets")
     covered = signal("The points covered, where no other table tells", row=CoveredRow, table="covered")
-    channel = uses(Channel)
     fleet = uses(Fleet)
     readings = uses(Readings)
 
@@ -156,7 +155,7 @@ class CoverageMonitor(Describer):
         gained = self._gained
         if self._harvests:
             self._gained = np.array([(node.battery.harvested, node.battery.spilled) for node in nodes]).sum(axis=0)
-        if self.fleet.moves:
+        if self.fleet.moves or isinstance(self.channel.table, ChangingTable):
             self._connectivity = Connectivity(self.channel.table.pairs(), len(nodes))
         coverage, mean_coverage = self._coverage(active)
         harvested, spilled = (self._gained - gained).tolist()

@@ -26,6 +26,8 @@ class Scene:
         self.moves = "periods/x" in trace
         #: False where the protocol is not about coverage.
         self.measured = bool(self._results.get("coverage_measured", True))
+        #: False where the links were measured, and the positions only stand in.
+        self.placed = bool(self._results.get("positions_known", True))
 
     @cached_property
     def demand(self) -> Demand:

@@ -47,7 +47,7 @@ def field(selection: Selection, period: int = 0) -> Figure:
         active, leader, status, coverage, alive = (column[0] for column in row.values())
         if scene.measured:
             keys |= _cover(axes, scene, period, active, scale)
-            notes.append(sensors.cover_note(scene))
+        notes += sensors.map_notes(scene)
         legend |= _nodes(axes, scene, period, active, leader, status, scale)
         legend |= _routes(axes, trace, scene, period, scale) | ground.draw(axes, trace, scene, period)
         axes.set_title(

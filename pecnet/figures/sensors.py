@@ -63,11 +63,15 @@ def grid_box(scene: Scene) -> list[float]:
     return [*(float(axis[0]) - step / 2 for axis, step in pairs), *(len(axis) * step for axis, step in pairs)]
 
 
-def cover_note(scene: Scene) -> str:
+def map_notes(scene: Scene) -> list[str]:
+    """What the reader of a map must be told."""
+    notes = [_cover_note(scene)] if scene.measured and not scene.plain else []
+    return notes if scene.placed else ["The positions are not known: these places mean nothing.", *notes]
+
+
+def _cover_note(scene: Scene) -> str:
     """What "covered" means on a map, where it is not just the disks."""
     demand, shapes = scene.demand, scene.footprints
-    if scene.plain:
-        return ""
     chance = scene.no_outlines or (shapes.certain_range < shapes.sensing_range).any()
     rule = "a sensor detects it" if demand.k == 1 else f"{demand.k} sensors detect it"
     rule += f" with a chance of {demand.confidence:g}" if chance else ""

@@ -46,7 +46,7 @@ def ground(trace: Trace, scene: Scene, frames: slice) -> dict[str, Any]:
         "next_hop": next((hops.tolist() for hops in moving("next_hop")), None),
         "measured": scene.measured,
         "outlined": scene.measured and scene.no_outlines is None,
-        "note": sensors.cover_note(scene) if scene.measured else "",
+        "note": " ".join(sensors.map_notes(scene)),
         "sensing_range": rounded(np.minimum(shapes.sensing_range, 1e9)),
         "targets": None if demand.targets is None else rounded(demand.targets),
     }
