@@ -53,8 +53,8 @@ class Unequal(UnitDisk):
         return links
 
 
-def runs(senders, seconds, settings, prepare=lambda network: None):
-    for repetition in range(RUNS):
+def runs(senders, seconds, settings, prepare=lambda network: None, count=RUNS):
+    for repetition in range(count):
         simulation = pecnet.build("star", nodes=senders, repetition=repetition, settings=settings)
         prepare(simulation.network)
         simulation.run(seconds)
@@ -69,7 +69,8 @@ def snr(row):
         "**.app.size": 8 * (row["psdu"] - 11),
         "**.path_loss": 106.987 - row["snr_db"],
     }
-    yield "success", [each["delivery_ratio"] / 100 for each in runs(1, 20, settings)]
+    # Fewer runs than ns-3's ten could not tell 0.01 from chance.
+    yield "success", [each["delivery_ratio"] / 100 for each in runs(1, 20, settings, count=max(RUNS, 10))]
 
 
 def saturation(row):
@@ -144,7 +145,7 @@ def compare():
         for row in rows:
             setting = " ".join(f"{name}={value}" for name, value in row.items() if not isinstance(value, list))
             for measure, values in repeat(row):
-                yield part, setting, measure, *row[measure], *spread(values), RUNS
+                yield part, setting, measure, *row[measure], *spread(values), len(values)
 
 
 def draw(table):
@@ -180,7 +181,10 @@ def draw(table):
 
 
 if __name__ == "__main__":
-    table = list(compare())
+    table = []
+    for line in compare():
+        print(*line, sep=", ", flush=True)
+        table.append(line)
     OUTPUT.mkdir(parents=True, exist_ok=True)
     with (OUTPUT / "ns3.csv").open("w", newline="", encoding="utf-8") as file:
         header = "part", "setting", "measure", "ns3", "ns3_sd", "pecnet", "pecnet_sd", "pecnet_runs"

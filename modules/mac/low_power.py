@@ -30,7 +30,6 @@ class LowPowerListening(Csma):
         phy, strobes = self.phy, self.wake_up == "strobes"
         if phy.chip is None:
             self.reject("typename", "needs a radio that is billed by time: set **.radio.typename = CC2420")
-        self._chip = phy.chip
         self._interval, self._assessment = round(self.check_interval * 1e9), round(self.check_time * 1e9)
         least = standard.ASSESSMENT + (standard.ACK_WAIT if strobes else 0)
         if self._assessment < least:
@@ -53,7 +52,7 @@ class LowPowerListening(Csma):
 
     def _assess(self) -> None:
         if self.phy.dozing:
-            self._chip.battery.spend(self._chip.receive_power * (self.phy.wake_time + self._assessment) / 1e9)
+            self.phy.listen(self.phy.wake_time + self._assessment)
         if self.radio.on:
             super()._assess()
 

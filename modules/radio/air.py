@@ -14,7 +14,6 @@ from .propagation import Links
 
 if TYPE_CHECKING:
     from .phy import Phy
-    from .trains import Dozers
 
 #: A radio locks on a frame only if, at its first bit, the ratio to noise and interference is above -5 dB.
 LOCK = 10**-0.5
@@ -23,7 +22,7 @@ LOCK = 10**-0.5
 class Footprint:
     """Where one sender is heard at one transmit power. It is kept until its links change."""
 
-    __slots__ = ("decoders", "doubts", "dozers", "powers", "reached", "until", "usable", "zones")
+    __slots__ = ("decoders", "doubts", "powers", "reached", "until", "usable", "zones")
 
     def __init__(self, sender: int, dbm: float, links: Links, phys: "Sequence[Phy]") -> None:
         levels = (1e-3 * 10 ** ((dbm - np.asarray(links.loss)) / 10)).tolist()
@@ -46,7 +45,6 @@ class Footprint:
         self.doubts = any(chance < 1 or rate for _, _, chance, rate in self.reached.values())
         self.zones: list[list[Burst]] = []
         self.usable: dict[int, None] | None = None
-        self.dozers: Dozers | None = None
 
     def delivery(self, address: int, duration: int) -> float:
         """The chance that one of the ``decoders`` gets a frame that meets no other."""

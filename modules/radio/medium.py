@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 import networkx as nx
-import numpy as np
 
 from pecnet import limits
 from pecnet.deployment import Deployment
@@ -18,10 +17,10 @@ from .air import Air, Burst, Footprint
 from .channel import RadioChannel
 from .ieee802154 import BIT, LONGEST_FRAME, air_time
 from .neighbours import ChangingTable, NeighbourTable
-from .phy import NEVER, Phy
+from .phy import Phy
 from .propagation import Propagation
 from .suitability import check_radios
-from .trains import Dozers, Pursuit
+from .trains import Pursuit, hear, wake_into
 from .transceiver import Transceiver
 
 
@@ -46,8 +45,6 @@ class Medium(RadioChannel, Compound):
 
     def tune(self, radios: Sequence[Transceiver]) -> None:
         self.phys = [Phy(address, radio, self) for address, radio in enumerate(radios)]
-        #: The radios' ``on_since``, for the sums over whole footprints.
-        self.on_since = np.full(len(radios), NEVER, dtype=np.int64)
         self._footprints: dict[tuple[int, float], Footprint] = {}
         check_radios(self)
         least = min(min(phy.noise / 10, phy.busy_threshold) for phy in self.phys)
@@ -123,7 +120,7 @@ class Medium(RadioChannel, Compound):
         burst.end = self.now_ns
         self.air.remove(burst)
         if burst.copies:
-            _dozers(burst).wake_into(burst, self.on_since)
+            wake_into(burst)
         for phy in burst.footprint.decoders:
             if phy.locked is burst:
                 phy.locked, phy.free_at = None, burst.end
@@ -165,7 +162,7 @@ class Medium(RadioChannel, Compound):
         if phy.locked is burst:
             return self.judge(burst, [phy], burst.start, burst.end, lost)
         if burst.copies:
-            _dozers(burst).wake_into(burst, self.on_since)
+            wake_into(burst)
             if burst.missed is None:
                 return [phy]
         lost[to] = burst.missed or _deaf(burst, phy)
@@ -180,7 +177,7 @@ class Medium(RadioChannel, Compound):
             members = self.table.members(group)
             addressees = [phy for phy in addressees if phy.address in members]
         if burst.copies:
-            got = _dozers(burst).hear(self, burst, addressees, lost)
+            got = hear(self, burst, addressees, lost)
         else:
             got = self.judge(burst, [phy for phy in addressees if phy.locked is burst], burst.start, burst.end, lost)
         if len(got) + len(lost) < len(addressees):
@@ -198,12 +195,6 @@ class Medium(RadioChannel, Compound):
             if phy.chip is None and listened and not phy.pay_for(burst) and intact:
                 lost[phy.address] = "battery empty"
         return [phy for phy in got if phy.address not in lost]
-
-
-def _dozers(train: Burst) -> Dozers:
-    footprint = train.footprint
-    footprint.dozers = footprint.dozers or Dozers(footprint)
-    return footprint.dozers
 
 
 def _deaf(burst: Burst, phy: Phy) -> str:

@@ -47,6 +47,7 @@ class Phy:
         self.weakest = max(watts(chip.sensitivity if chip else -95), LOCK * self.noise) * (1 - 1e-12)
         self.busy_threshold = watts(chip.busy_threshold if chip else -95) * (1 - 1e-12)
         self.wake_time = round(chip.wake_time * 1e9) if chip else 0
+        self._price = chip.receive_power / 1e9 if chip else 0.0
         #: The bursts that are heard around it now, or were a moment ago.
         self.zone: list[Burst] | None = None
         self.locked: Burst | None = None
@@ -86,7 +87,6 @@ class Phy:
         self.locked = None
         self.on_since = self.ready_at = self.radio.now_ns + self.wake_time if on else NEVER
         self.free_at = NEVER if self.dozing else self.on_since
-        self.medium.on_since[self.address] = self.on_since
         burst, self.burst = self.burst, None
         if burst is not None:
             self.radio.cancel(self._timer)
@@ -100,6 +100,10 @@ class Phy:
             self.dozing, self.locked = dozing, None
             self.free_at = NEVER if dozing else self.ready_at
             self.chip.listen_for((self.wake_time + self.checks.length) / self.checks.interval if dozing else 1.0)
+
+    def listen(self, duration: int) -> None:
+        """Bill a dozing radio for staying awake that long, beside its checks."""
+        self.radio.battery.spend(self._price * duration)
 
     def clear(self, window: int) -> bool:
         """Whether it has listened for the last ``window``, and all that it heard stayed below the threshold."""

@@ -3,12 +3,9 @@
 A train is one signal on the air, and takes a few events however long it is. Who woke into it is worked out afterwards.
 """
 
-from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .air import Burst, Footprint
+from .air import Burst
 from .ieee802154 import FLAWLESS
 from .phy import Checks, Phy
 
@@ -18,60 +15,47 @@ if TYPE_CHECKING:
 _AWAKE = Checks(interval=1, length=1, phase=0)
 
 
-def _chance(train: Burst, since: Any, interval: Any, length: Any, phase: Any) -> tuple[Any, Any]:
-    """For one radio or arrays of them: the start of the first copy that it can hear, and the end of its check."""
-    since = since - length + 1  # a check that is under way counts
-    wakes = since + (phase - since) % interval
+def _chance(train: Burst, since: int, checks: Checks) -> tuple[int, int]:
+    """The start of the first copy that a radio can hear from ``since`` on, and the end of the check that finds it."""
+    since -= checks.length - 1  # a check that is under way counts
+    wakes = since + (checks.phase - since) % checks.interval
     first = train.start + train.preamble
-    late = wakes - first
-    return first + (late > 0) * (late + -late % train.cycle), wakes + length
+    return first if wakes <= first else wakes + (first - wakes) % train.cycle, wakes + checks.length
 
 
-class Dozers:
-    """The radios that can decode one footprint, as arrays."""
+def wake_into(train: Burst) -> list[tuple[Phy, int]]:
+    """Bill those that woke into a train that has ended. Returns those that heard a whole copy, and its start."""
+    start, end, duration, to, woken = train.start, train.end, train.duration, train.to, []
+    for phy in train.footprint.decoders:
+        since = phy.on_since
+        if since < end and phy.address != to:  # its pursuit has billed the addressee
+            begin, paid_from = _chance(train, since if since > start else start, phy.checks or _AWAKE)
+            if since <= begin:
+                until = begin + duration
+                if until <= end:
+                    woken.append((phy, begin))
+                else:
+                    until = end
+                if until > paid_from and phy.checks:
+                    phy.listen(until - paid_from)
+    return woken
 
-    def __init__(self, footprint: Footprint) -> None:
-        self._phys = phys = footprint.decoders
-        self._addresses = np.array([phy.address for phy in phys], dtype=np.intp)
-        checks = [phy.checks or _AWAKE for phy in phys]
-        self._checks = np.array([(c.interval, c.length, c.phase) for c in checks], dtype=np.int64).reshape(-1, 3).T
-        self._prices = np.array([phy.chip.receive_power / 1e9 if phy.chip and phy.checks else 0.0 for phy in phys])
-        self._spend = [phy.radio.battery.spend for phy in phys]
-        signal, noise, chance, _ = np.array(list(footprint.reached.values())).reshape(-1, 4).T
-        # The interference under which a copy is sure to arrive; negative where even noise may spoil it.
-        self._room = np.where(chance < 1, -1.0, signal / FLAWLESS - noise)
 
-    def wake_into(self, train: Burst, on_since: Any) -> tuple[Any, Any]:
-        """Bill those that woke into a train that has ended. Returns when each one's copy began, and if it was whole."""
-        on_since = on_since[self._addresses]
-        begins, paid_from = _chance(train, np.maximum(on_since, train.start), *self._checks)
-        ends, on = begins + train.duration, on_since <= begins
-        if train.to is not None:
-            on &= self._addresses != train.to  # its pursuit has billed it
-        joules = (np.minimum(ends, train.end) - paid_from) * self._prices
-        paying, spend = (on & (joules > 0)).nonzero()[0], self._spend
-        for each, cost in zip(paying.tolist(), joules[paying].tolist(), strict=True):
-            spend[each](cost)
-        return begins, on & (ends <= train.end)
-
-    def hear(self, medium: "Medium", train: Burst, addressees: list[Phy], lost: dict[int, str]) -> list[Phy]:
-        """Those that got a copy of a train for many. Those that listened in vain go into ``lost``."""
-        begins, whole = self.wake_into(train, medium.on_since)
-        din = np.zeros(len(begins))
-        for other in train.overlaps:
-            powers = np.fromiter(map(other.powers.get, train.footprint.reached, repeat(0.0)), float, len(din))
-            din += np.where((other.end > begins) & (other.start < begins + train.duration), powers, 0.0)
-        sure = (din <= self._room) & (medium.capture | (din == 0)) & (not medium.filters)
-        verdicts = zip(self._phys, whole.tolist(), sure.tolist(), begins.tolist(), strict=True)
-        wanted = None if addressees is self._phys else set(addressees)
-        return [
-            phy
-            for phy, listened, is_sure, begin in verdicts
-            if listened
-            and (wanted is None or phy in wanted)
-            and phy.radio.on
-            and (is_sure or _gets_a_copy(medium, train, phy, begin, lost))
-        ]
+def hear(medium: "Medium", train: Burst, addressees: list[Phy], lost: dict[int, str]) -> list[Phy]:
+    """Those that got a copy of a train for many. Those that listened in vain go into ``lost``."""
+    got, reached, overlaps, duration = [], train.footprint.reached, train.overlaps, train.duration
+    wanted = None if addressees is train.footprint.decoders else set(addressees)
+    for phy, begin in wake_into(train):
+        if phy.radio.on and (wanted is None or phy in wanted):
+            signal, noise, chance, _ = reached[phy.address]
+            din = 0.0
+            for other in overlaps:
+                if other.end > begin and other.start < begin + duration:
+                    din += other.powers.get(phy.address, 0.0)
+            flawless = signal >= FLAWLESS * (noise + din) and chance == 1 and (medium.capture or not din)
+            if (flawless and not medium.filters) or _gets_a_copy(medium, train, phy, begin, lost):
+                got.append(phy)
+    return got
 
 
 def _gets_a_copy(medium: "Medium", train: Burst, phy: Phy, first: int, lost: dict[int, str]) -> bool:
@@ -94,8 +78,7 @@ class Pursuit:
             self._plan(train.start)
 
     def _plan(self, since: int) -> None:
-        checks = self._target.checks or _AWAKE
-        self._begin, self._paid_from = _chance(self._train, since, checks.interval, checks.length, checks.phase)
+        self._begin, self._paid_from = _chance(self._train, since, self._target.checks or _AWAKE)
         end = self._begin + self._train.duration
         if end <= self._train.end:
             self._medium.schedule((end - self._medium.now_ns) / 1e9, self._try, priority=-2)
@@ -110,8 +93,8 @@ class Pursuit:
         elif target.ready_at > self._begin:
             train.missed = "sending"
         else:
-            if target.chip and target.checks and now > self._paid_from:
-                target.chip.battery.spend(target.chip.receive_power * (now - self._paid_from) / 1e9)
+            if target.checks and now > self._paid_from:
+                target.listen(now - self._paid_from)
             lost: dict[int, str] = {}
             medium.judge(train, [target], self._begin, now, lost)
             train.missed = lost.get(target.address) if target.radio.on else target.radio.why_off()
