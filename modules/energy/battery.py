@@ -91,6 +91,12 @@ class Battery(EnergyStore):
             self._check()
         return affordable
 
+    def spend_on(self, term: Term, joules: float) -> bool:
+        taken = min(joules, self.residual_energy)
+        self._ledger[Term.COMMUNICATION] -= taken
+        self._ledger[term] += taken
+        return self.spend(joules)
+
     def charge(self, joules: float) -> None:
         """Add that much at once. It is booked as harvest."""
         if not 0 <= joules < math.inf:

@@ -54,6 +54,10 @@ class EnergyStore(Module, ABC):
     def spend(self, joules: float) -> bool:
         """Pay for a packet. False if the store could not, and is now empty."""
 
+    def spend_on(self, term: Term, joules: float) -> bool:
+        """Pay at once for other work than a packet. A store that does not tell them apart books it as one."""
+        return self.spend(joules)
+
     @property
     def harvested(self) -> float:
         """The joules that came in so far, those that spilled included."""

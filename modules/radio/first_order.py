@@ -4,6 +4,7 @@ from typing import Literal
 
 from pecnet.kernel import param
 
+from ..apps.readings import Data
 from .frames import Frame
 from .transceiver import Transceiver
 
@@ -24,6 +25,9 @@ class FirstOrder(Transceiver):
         None, "The factor of d^2; by default 10pJ/b/m2 for `crossover`, 100pJ/b/m2 for `square`", unit="J/b/m2", min=0
     )
     multipath: float = param("0.0013pJ/b/m4", "The factor of d^4", min=0)
+    bills_control: bool = param(
+        True, "Whether packets that carry no readings cost energy. The clustering papers leave them out"
+    )
 
     def setup(self) -> None:
         super().setup()
@@ -40,7 +44,8 @@ class FirstOrder(Transceiver):
 
     def transmit_energy(self, frame: Frame) -> float:
         squared = self.reach(frame) ** 2
-        return frame.bits * (self.electronics + squared * max(self._square, self._fourth * squared))
+        bits = frame.bits if self.bills_control or isinstance(frame.packet, Data) else 0
+        return bits * (self.electronics + squared * max(self._square, self._fourth * squared))
 
     def receive_energy(self, frame: Frame) -> float:
-        return frame.bits * self.electronics
+        return frame.bits * self.electronics if self.bills_control or isinstance(frame.packet, Data) else 0.0

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -27,6 +27,13 @@ if TYPE_CHECKING:
     from pecnet.kernel.simulation import Simulation
 
 Values = Mapping[str, object]
+
+
+class _Choice(NamedTuple):
+    path: str
+    values: Values
+    setting: Setting | None
+    kind: type[Module] | None
 
 
 class Builder:
@@ -53,7 +60,15 @@ class Builder:
             self._types[key] = find_type(name, lambda file: self._input_file(file, setting.base))
         return self._types[key]
 
-    def create(self, kind: type[Module], parent: Compound | None, path: str, index: int, values: Values) -> Module:
+    def create(
+        self,
+        kind: type[Module],
+        parent: Compound | None,
+        path: str,
+        index: int,
+        values: Values,
+        defaults: Mapping[str, Setting] | None = None,
+    ) -> Module:
         anatomy = kind._anatomy
         if first := kind not in self._checked:
             _check_class(kind)
@@ -65,7 +80,8 @@ class Builder:
                 raise InputError(f"{path} ({kind.__name__}) has no parameter {key}{hint}")
         module = kind(self._simulation, parent, path, index)
         for name, parameter in anatomy.parameters.items():
-            setattr(module, name, self._value(module, name, parameter, self._setting(path, name, values)))
+            setting = self._setting(path, name, values) or (defaults.get(name) if defaults else None)
+            setattr(module, name, self._value(module, name, parameter, setting))
         for name, gate in anatomy.gates.items():
             setattr(module, name, (GateVector if gate.vector else Gate)(module, name, gate))
         for name, signal in anatomy.signals.items():
@@ -75,9 +91,7 @@ class Builder:
         if isinstance(module, Compound):
             self._depth += 1
             limits.MODULE_DEPTH.check(self._depth, kind.__name__)
-            for name, slot in anatomy.slots.items():
-                fill = functools.partial(self._fill, module, name, slot, values)
-                setattr(module, name, Submodules(fill) if slot.vector else fill(0, {}))
+            self._fill_slots(module, values)
             module.wire()
             self._depth -= 1
         self._simulation.modules.append(module)
@@ -96,13 +110,36 @@ class Builder:
             module.setup()
         self._effects.warn()
 
-    def _fill(
+    def _fill_slots(self, parent: Compound, values: Values) -> None:
+        slots = parent._anatomy.slots
+        # All types are chosen before any module is made, since one may bring defaults for the others.
+        choices = {name: self._choose(parent, name, slot, values, {}) for name, slot in slots.items() if not slot.vector}
+        defaults: dict[str, dict[str, Setting]] = {}
+        for choice in choices.values():
+            if choice.kind is not None and choice.kind.sibling_defaults:
+                for sibling, name, setting in _defaults_of(choice.kind):
+                    defaults.setdefault(sibling, {}).setdefault(name, setting)
+        for name, slot in slots.items():
+            if slot.vector:
+                setattr(parent, name, Submodules(functools.partial(self._add, parent, name, slot, values)))
+                continue
+            choice, own = choices[name], defaults.get(name)
+            if own and choice.setting is None and "typename" in own:
+                choice = choice._replace(kind=self._kind(choice.path, slot, own["typename"]))
+            setattr(parent, name, self._make(parent, choice, 0, own))
+
+    def _add(
         self, parent: Compound, name: str, slot: SlotDeclaration, inherited: Values, index: int, own: Values
     ) -> Any:
-        name = f"{name}[{index}]" if slot.vector else name
+        return self._make(parent, self._choose(parent, f"{name}[{index}]", slot, inherited, own), index, None)
+
+    def _choose(self, parent: Compound, name: str, slot: SlotDeclaration, inherited: Values, own: Values) -> _Choice:
         path, prefix = f"{parent.path}.{name}", name + "."
         values = {**own, **{key[len(prefix) :]: value for key, value in inherited.items() if key.startswith(prefix)}}
         setting = self._setting(path, "typename", values)
+        return _Choice(path, values, setting, self._kind(path, slot, setting))
+
+    def _kind(self, path: str, slot: SlotDeclaration, setting: Setting | None) -> type[Module] | None:
         if slot.optional and (slot.default is None if setting is None else _names_nothing(setting)):
             return None
         try:
@@ -115,9 +152,14 @@ class Builder:
         except InputError as error:
             source = f"{setting.where}: " if setting and setting.where else ""
             raise InputError(f"{source}{path}.typename: {error}") from error
-        module = self.create(kind, parent, path, index, values)
-        if setting is not None:
-            module._settings["typename"] = setting
+        return kind
+
+    def _make(self, parent: Compound, choice: _Choice, index: int, defaults: Mapping[str, Setting] | None) -> Any:
+        if choice.kind is None:
+            return None
+        module = self.create(choice.kind, parent, choice.path, index, choice.values, defaults)
+        if choice.setting is not None:
+            module._settings["typename"] = choice.setting
         return module
 
     def _setting(self, path: str, name: str, values: Values) -> Setting | None:
@@ -182,6 +224,12 @@ def _unbounded(parameter: Parameter) -> Parameter:
 
 def _trial_stream() -> np.random.Generator:
     return np.random.default_rng(0)
+
+
+@functools.lru_cache(maxsize=64)
+def _defaults_of(kind: type[Module]) -> list[tuple[str, str, Setting]]:
+    """The slot, the parameter and the setting of each. All modules share one setting, as they do a file's line."""
+    return [(*key.partition(".")[::2], Setting(value, where="")) for key, value in kind.sibling_defaults.items()]
 
 
 def _default_type(slot: SlotDeclaration) -> Setting:

@@ -29,6 +29,9 @@ class Module:
     path: str
     #: Its place in a list of submodules; 0 for a single one.
     index: int
+    #: Other defaults for the single slots beside this module's, such as ``{"radio.typename": "FirstOrder"}``.
+    #: Any setting beats them.
+    sibling_defaults: ClassVar[Mapping[str, object]] = {}
 
     _anatomy: ClassVar[Anatomy] = Anatomy()
     _body: ClassVar[dict[str, Any]]
