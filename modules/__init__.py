@@ -24,6 +24,10 @@ from .place import Place
 from .protocols.always_on import AlwaysOn
 from .protocols.base import CoverageProtocol, Info, PeriodicProtocol, Protocol
 from .protocols.ccp import CCP
+from .protocols.clustering.base import GatheringProtocol, PacketsOnly
+from .protocols.clustering.direct import Direct
+from .protocols.clustering.leach import LEACH
+from .protocols.clustering.pegasis import PEGASIS
 from .protocols.desk import DESK
 from .protocols.dilco import DiLCO
 from .protocols.gaf import GAF
@@ -63,8 +67,10 @@ __all__ = [
     "CCP",
     "DESK",
     "GAF",
+    "LEACH",
     "OGDC",
     "PEAS",
+    "PEGASIS",
     "AlwaysOn",
     "App",
     "BaseStation",
@@ -80,6 +86,7 @@ __all__ = [
     "Data",
     "Datagram",
     "DiLCO",
+    "Direct",
     "Elfes",
     "EnergyStore",
     "Failures",
@@ -87,6 +94,7 @@ __all__ = [
     "FirstOrder",
     "Flooding",
     "Frame",
+    "GatheringProtocol",
     "GraphNetwork",
     "GraphNode",
     "Harvester",
@@ -106,6 +114,7 @@ __all__ = [
     "Mobility",
     "OneHop",
     "Outcome",
+    "PacketsOnly",
     "PeCO",
     "PeriodicProtocol",
     "Place",

@@ -81,6 +81,7 @@ class PowerManager(NodePart):
     #: The protocol's ``energy_threshold``.
     threshold = 0.0
     _off = False
+    _draws = True  # from nothing to nothing, the battery need not be told
     _switched: tuple[bool | None, bool | None, bool | None] = _AS_PRESET
     _holders: "Set[object]" = frozenset()
     _extra: tuple[float, ...] = ()  # the watts billed for parts that are on beside the status
@@ -199,7 +200,9 @@ class PowerManager(NodePart):
             if sensor is not None:
                 senses = counts = sensor
             watts = self._bill_parts(watts, (listens, senses, _PRESETS[self.status][3] if mcu is None else mcu))
-        self.battery.supply(self, term, watts)
+        if watts or self._draws:
+            self._draws = bool(watts)
+            self.battery.supply(self, term, watts)
         self.sensor.on = counts
         if senses != self.senses:
             self.senses = senses

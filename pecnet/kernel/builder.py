@@ -113,7 +113,9 @@ class Builder:
     def _fill_slots(self, parent: Compound, values: Values) -> None:
         slots = parent._anatomy.slots
         # All types are chosen before any module is made, since one may bring defaults for the others.
-        choices = {name: self._choose(parent, name, slot, values, {}) for name, slot in slots.items() if not slot.vector}
+        choices = {
+            name: self._choose(parent, name, slot, values, {}) for name, slot in slots.items() if not slot.vector
+        }
         defaults: dict[str, dict[str, Setting]] = {}
         for choice in choices.values():
             if choice.kind is not None and choice.kind.sibling_defaults:

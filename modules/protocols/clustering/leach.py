@@ -6,7 +6,8 @@ import attrs
 
 from pecnet.kernel import Packet, on, param
 
-from .base import ADDRESS_BITS, FusingProtocol, Peer
+from .base import Peer
+from .fusing import ADDRESS_BITS, FusingProtocol
 
 
 @attrs.frozen
@@ -52,6 +53,9 @@ class LEACH(FusingProtocol):
         self._epoch = math.floor(1 / max(self._share, 1e-9) + 1e-9)
         self._led_in = -1
         self._draw = self.rng("elections").random
+        self._heads: list[Peer] = []
+        self._members: list[Peer] = []
+        self._head: Peer | None = None
 
     def elects_itself(self) -> bool:
         epoch, step = divmod(self.period_number, self._epoch)
@@ -61,16 +65,14 @@ class LEACH(FusingProtocol):
         return False
 
     def begin_round(self) -> None:
-        self._heads: list[Peer] = []
-        self._members: list[Peer] = []
-        self._head: Peer | None = None
+        self._heads, self._members, self._head = [], [], None
         self.listen()
         self.is_leader = self.elects_itself()
         if self.is_leader:
             self.soon(self.exchange_time / 2, lambda: self.announce(Advert(self.here(), self.info_size)))
-            self.at(2 * self.exchange_time, self._give_turns)
+            self.at(2, self._give_turns)
         else:
-            self.at(self.exchange_time, self._join)
+            self.at(1, self._join)
 
     @on(Advert)
     def hear_head(self, advert: Advert) -> None:
@@ -81,7 +83,7 @@ class LEACH(FusingProtocol):
             me = self.here()
             self._head = min(self._heads, key=lambda head: math.dist(me.position, head.position))
             self.soon(self.exchange_time / 2, self.tell, self._head, Join(me, self.info_size))
-        self._no_turn = self.at(3 * self.exchange_time, self.forward_alone)
+        self._no_turn = self.in_turn(0, self.forward_alone)
 
     @on(Join)
     def admit(self, join: Join) -> None:
@@ -91,7 +93,7 @@ class LEACH(FusingProtocol):
         if turns := tuple([member.address for member in self._members]):
             schedule = Schedule(self.address, turns, self.info_size + ADDRESS_BITS * len(turns))
             self.soon(self.exchange_time / 2, self.announce, schedule, self._members)
-        self.at(3 * self.exchange_time + len(turns) * self.slot, self.forward)
+        self.in_turn(len(turns), self.forward)
 
     @on(Schedule)
     def take_turn(self, schedule: Schedule) -> None:
@@ -99,4 +101,4 @@ class LEACH(FusingProtocol):
         if head is not None and schedule.head == head.address and self.address in schedule.turns:
             self.cancel(self._no_turn)
             self.rest()
-            self.at(3 * self.exchange_time + schedule.turns.index(self.address) * self.slot, self.forward, head)
+            self.in_turn(schedule.turns.index(self.address), self.forward, head)

@@ -8,7 +8,8 @@ import numpy as np
 
 from pecnet.kernel import Packet, on
 
-from .base import ADDRESS_BITS, FusingProtocol, Peer
+from .base import Peer
+from .fusing import ADDRESS_BITS, FusingProtocol
 
 _LINK_BITS = ADDRESS_BITS + 2 * 16  # an address and a position
 
@@ -44,15 +45,16 @@ class PEGASIS(FusingProtocol):
         super().setup()
         self._chain: Sequence[Peer] = ()
         self._index = self._expected = 0
+        self._caller: Peer | None = None
+        self._answers: list[Peer] = []
         self.power.stopped.subscribe(self._leave_chain)
 
     def begin_round(self) -> None:
-        self._caller: Peer | None = None
-        self._answers: list[Peer] = []
+        self._caller, self._answers = None, []
         self.listen()
         if not self._chain or self.place.mobile:
-            self.at(self.rng("calls").random() * self.exchange_time / 2, self._call)
-        self.at(self.exchange_time, self._answer)
+            self.at(self.rng("calls").random() / 2, self._call)
+        self.at(1, self._answer)
 
     def _call(self) -> None:
         if self._caller is None:
@@ -72,10 +74,10 @@ class PEGASIS(FusingProtocol):
             return
         self._leave_chain()
         if self._caller.address == self.address:
-            self.at(2 * self.exchange_time, self._build)
+            self.at(2, self._build)
         else:
             self.soon(self.exchange_time / 2, self.tell, self._caller, Answer(self.here(), self.info_size))
-        self.at(3 * self.exchange_time, self._plan_turn)
+        self.in_turn(0, self._plan_turn)
 
     @on(Answer)
     def hear_answer(self, answer: Answer) -> None:
@@ -97,7 +99,7 @@ class PEGASIS(FusingProtocol):
 
     def _plan_turn(self) -> None:
         """One packet is in the air at a time: from the chain's start to the leader, then from its end."""
-        chain, index, start = self._chain, self._index, 3 * self.exchange_time
+        chain, index = self._chain, self._index
         if not chain:
             self.forward_alone()
             return
@@ -107,10 +109,9 @@ class PEGASIS(FusingProtocol):
         turn = index if index < leader else leader + last - index
         self.rest()
         if self._expected:
-            first = index - 1 if 0 < index <= leader else turn - 1
-            self.at(start + first * self.slot, self.listen)
+            self.in_turn(index - 1 if 0 < index <= leader else turn - 1, self.listen)
         towards = None if self.is_leader else chain[index + 1 if index < leader else index - 1]
-        self.at(start + turn * self.slot, self._pass_on, towards)
+        self.in_turn(turn, self._pass_on, towards)
 
     def _pass_on(self, peer: Peer | None = None) -> None:
         if self.gathered < self._expected:
