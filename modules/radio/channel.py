@@ -189,6 +189,8 @@ class Channel(Module, ABC):
         receivers = self._receivers
         for each in reached:
             receivers[each](frame)
+        if self.fates.watcher is not None and len(reached) == 1 and not (radio := radios[reached[0]]).on:
+            missed = missed or (None if radio.battery.residual_energy > 0 else "battery empty")
         self.fates.sent(frame, missed)
 
     def _causes(self, addressed: Collection[int], listeners: list[int], reached: list[int]) -> dict[int, str | None]:

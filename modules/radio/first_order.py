@@ -38,9 +38,10 @@ class FirstOrder(Transceiver):
         self._fourth = 0.0 if square else self.multipath
 
     def reach(self, frame: Frame) -> float:
-        if frame.power is not None:
+        request = frame.request
+        if request.power is not None:
             raise ValueError(f"{type(self).__name__} has no power levels; name a distance")
-        return self.communication_range if frame.distance is None else frame.distance
+        return self.communication_range if request.distance is None else request.distance
 
     def transmit_energy(self, frame: Frame) -> float:
         squared = self.reach(frame) ** 2

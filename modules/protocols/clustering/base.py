@@ -1,10 +1,8 @@
 """What the protocols that gather readings in rounds have in common."""
 
-import functools
 import math
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 from pecnet.deployment import Deployment
@@ -62,6 +60,7 @@ class GatheringProtocol(PeriodicProtocol):
     needs_sink = True
     schedules_coverage = False
     planned_k = None
+    frames_per_node = 0.0
 
     @abstractmethod
     def begin_round(self) -> None:
@@ -114,16 +113,10 @@ class GatheringProtocol(PeriodicProtocol):
         """Sense on, with the radio off."""
         self.power.enter(Status.ACTIVE)
 
-    def soon(self, within: float, callback: Callable[..., object], *arguments: object) -> None:
-        """Call back at once or, where frames would collide, at a random time ``within`` so many seconds."""
-        if self.channel.shared_medium:
-            self.after(within * self.rng("jitter").random(), functools.partial(callback, *arguments))
-        else:
-            callback(*arguments)
-
-    def tell(self, peer: Peer, packet: Packet) -> None:
+    def tell(self, peer: Peer, packet: Packet, spread: float | None = None) -> None:
         """Send to one peer, just far enough."""
-        self.send(packet, peer.address, distance=self.distance_to(peer) if self.radio.by_distance else None)
+        distance = self.distance_to(peer) if self.radio.by_distance else None
+        self.send(packet, peer.address, distance=distance, spread=spread)
 
     def forward(self, peer: Peer | None = None) -> None:
         """Send what the node holds as one packet, to a peer or else to the nearest sink, and rest."""
@@ -131,7 +124,8 @@ class GatheringProtocol(PeriodicProtocol):
         if held:
             if not self.radio.on:
                 self.listen()
-            self.tell(peer or self.nearest_sink((self.place.x, self.place.y)), Data(tuple(held), self.data_size))
+            peer = peer or self.nearest_sink((self.place.x, self.place.y))
+            self.tell(peer, Data(tuple(held), self.data_size), spread=0.0)
             self.readings.release(held)
         self.rest()
 
@@ -139,7 +133,10 @@ class GatheringProtocol(PeriodicProtocol):
         """The same, straight to the sink, for a node that has no turn of its own."""
         if self.channel.shared_medium:
             self.rest()
-        self.soon(((self.period_number + 1) * self.place.period - self.now) / 2, self.forward)
+            left = (self.period_number + 1) * self.place.period - self.now
+            self.after(self.rng("jitter").random() * left / 2, self.forward)
+        else:
+            self.forward()
 
     def _check_surroundings(self, name: str) -> None:
         if self.app is not None or self.collection is not None:

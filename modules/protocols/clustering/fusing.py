@@ -4,10 +4,9 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 
-from pecnet.kernel import Packet, Timer, param, uses
+from pecnet.kernel import Packet, Timer, param
 
 from ...energy.store import Term
-from ...mac.base import Mac
 from .base import GatheringProtocol, Peer
 
 ADDRESS_BITS = 16
@@ -23,28 +22,31 @@ class FusingProtocol(GatheringProtocol):
     drift: float = param(
         "3mps", "Where nodes move, a packet carries far enough for a peer that has drawn away at this speed", min=0
     )
-    mac = uses(Mac, optional=True)
+
+    frames_per_node = 1.0
 
     def setup(self) -> None:
         super().setup()
         air_time = self.data_size / self.radio.bitrate
-        self._turn = _GUARD * air_time
+        self._turn, self._delay = _GUARD * air_time, 0.0
         if self.channel.shared_medium:
-            self._turn = _CROWDED_GUARD * (air_time + (0.0 if self.mac is None else self.mac.hop_time))
+            self._turn = _CROWDED_GUARD * (air_time + self.routing.hop_time)
+            self._delay = self.exchange_time  # the longest that a packet may wait to leave
 
     def at(self, exchanges: float, callback: Callable[..., object], message: object = None) -> Timer:
         """As ``after``, but so many exchanges from the start of the round."""
         time = self.period_number * self.place.period + exchanges * self.exchange_time
-        return self.after(max(0.0, time - self.now), callback, message)
+        return self.after(time - self.now, callback, message)
 
     def in_turn(self, number: int, callback: Callable[..., object], message: object = None) -> Timer:
         """The same at the start of a turn to send readings."""
-        return self.at(3 + number * self._turn / self.exchange_time, callback, message)
+        wait = self.period_number * self.place.period + 3 * self.exchange_time + number * self._turn - self.now
+        return self.after(wait if wait > 0 else 0.0, callback, message)
 
     def distance_to(self, peer: Peer) -> float:
         place = self.place
         distance = math.dist((place.x, place.y), peer.position)
-        return distance + self.drift * (self.now - peer.time) if place.mobile else distance
+        return distance + self.drift * (self.now + self._delay - peer.time) if place.mobile else distance
 
     def announce(self, packet: Packet, peers: Iterable[Peer] | None = None) -> None:
         """Send to all, far enough for these peers, or else for the whole field."""

@@ -69,7 +69,7 @@ class LEACH(FusingProtocol):
         self.listen()
         self.is_leader = self.elects_itself()
         if self.is_leader:
-            self.soon(self.exchange_time / 2, lambda: self.announce(Advert(self.here(), self.info_size)))
+            self.announce(Advert(self.here(), self.info_size))
             self.at(2, self._give_turns)
         else:
             self.at(1, self._join)
@@ -81,8 +81,8 @@ class LEACH(FusingProtocol):
     def _join(self) -> None:
         if self._heads:
             me = self.here()
-            self._head = min(self._heads, key=lambda head: math.dist(me.position, head.position))
-            self.soon(self.exchange_time / 2, self.tell, self._head, Join(me, self.info_size))
+            _, self._head = min([(math.dist(me.position, head.position), head) for head in self._heads])
+            self.tell(self._head, Join(me, self.info_size))
         self._no_turn = self.in_turn(0, self.forward_alone)
 
     @on(Join)
@@ -91,8 +91,7 @@ class LEACH(FusingProtocol):
 
     def _give_turns(self) -> None:
         if turns := tuple([member.address for member in self._members]):
-            schedule = Schedule(self.address, turns, self.info_size + ADDRESS_BITS * len(turns))
-            self.soon(self.exchange_time / 2, self.announce, schedule, self._members)
+            self.announce(Schedule(self.address, turns, self.info_size + ADDRESS_BITS * len(turns)), self._members)
         self.in_turn(len(turns), self.forward)
 
     @on(Schedule)

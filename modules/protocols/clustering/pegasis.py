@@ -76,7 +76,7 @@ class PEGASIS(FusingProtocol):
         if self._caller.address == self.address:
             self.at(2, self._build)
         else:
-            self.soon(self.exchange_time / 2, self.tell, self._caller, Answer(self.here(), self.info_size))
+            self.tell(self._caller, Answer(self.here(), self.info_size))
         self.in_turn(0, self._plan_turn)
 
     @on(Answer)
