@@ -98,6 +98,7 @@ def main():
     sent, got, due, impossible = (
         sum(link[key] for link in links) for key in ("sent", "heard", "expected", "impossible")
     )
+    worst = max(links, key=lambda link: (link["heard"] - link["expected"]) ** 2 / (link["variance"] or math.inf))
     found = {
         "file": FILE.name,
         "sha256": hashlib.sha256(data).hexdigest(),
@@ -113,6 +114,7 @@ def main():
         "links_with_chance_losses": len(scores),
         "rms_deviation_of_a_link_in_standard_errors": round(math.sqrt(sum(z * z for z in scores) / len(scores)), 3),
         "largest_deviation_of_a_link_in_standard_errors": round(max(map(abs, scores)), 2),
+        "that_link": {key: round(worst[key], 2) for key in ("sent", "expected", "heard")},
     }
     OUTPUT.parent.mkdir(exist_ok=True)
     OUTPUT.write_text(text := json.dumps(found, indent=2) + "\n", encoding="utf-8")

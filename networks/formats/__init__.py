@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from pecnet.deployment import Deployment
 from pecnet.deployment.projection import Projection
 from pecnet.errors import InputError
-from pecnet.text import read_bytes, unpacked
 
 from . import link_tables, tsplib
 from .assemble import to_deployment, to_points
@@ -23,7 +22,7 @@ from .json_file import read_json
 from .markup import parse_xml
 from .movement import starting_places
 from .places import read_gpx, read_kml, unzipped_kml
-from .source import Source
+from .source import OLD_EXCEL, ZIP, Source
 from .table import Table
 
 _Made = TypeVar("_Made")
@@ -44,8 +43,8 @@ def read_points(path: Path, projection: Projection | None) -> NDArray[np.float64
 
 def _read(source: Source, make: Callable[[Source, Table], _Made]) -> _Made:
     """The format is told from the content, since files are often misnamed."""
-    data = unpacked(read_bytes(source.path), source.path)
-    zipped = data.startswith(b"PK\x03\x04")
+    data = source.data()
+    zipped = data.startswith(ZIP)
     # Format 4 has no mark, and starts with a small 32-bit number.
     if re.match(rb"MATLAB \d\.\d MAT-file", data) or (source.path.suffix == ".mat" and data[1:4] == bytes(3)):
         from .matlab import read_matlab  # scipy.io is slow to import
@@ -59,7 +58,7 @@ def _read(source: Source, make: Callable[[Source, Table], _Made]) -> _Made:
         from .workbook import read_workbook  # openpyxl is slow to import
 
         return make(source, read_workbook(source, data))
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(OLD_EXCEL):
         raise source.error(None, "this is an old or password-protected Excel file; save it as plain xlsx or CSV")
     text, assumed = source.text(data)
     try:

@@ -1,7 +1,7 @@
 """Cooja simulations (.csc), with the motes under the simulation or, since 2022, under their types."""
 
 from .markup import Element
-from .records import Record, from_records
+from .records import Record, from_records, number_unless_named
 from .source import Source
 from .table import Table
 
@@ -10,6 +10,7 @@ def read_cooja(source: Source, root: Element) -> Table:
     # Plug-ins have <mote> elements too, which only hold an index.
     motes = [mote for each in root.each("simulation") for mote in each.below("mote") if mote.children]
     nodes = [_node(mote) for mote in motes]
+    number_unless_named(source, nodes, "id")
     for medium in root.below("radiomedium"):
         if "UDGM" in medium.text and (reach := medium.value("transmitting_range")):
             for node in nodes:

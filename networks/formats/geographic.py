@@ -59,11 +59,13 @@ def project(source: Source, table: Table, pair: tuple[int, int], degrees: NDArra
     if longitude.role == "x" and recognise(longitude.heading).role not in ("x", "longitude"):
         source.notice(table.line, f"{shown(longitude.heading)} is x, so it is taken for the longitude")
     try:
-        projection = source.projection or Projection.around(degrees)
+        projection = source.projection or Projection.around(degrees, table.reach)
         projection(degrees)
     except InputError as error:
         farthest = np.argmax(np.abs(degrees - np.median(degrees, axis=0)).sum(axis=1))
         raise source.error(table.rows[int(farthest)].line, str(error)) from None
+    if (shrinkage := projection.shrinkage(degrees)) > 0.004:
+        source.notice(None, f"the Earth is not flat over this site: distances shrink by up to {shrinkage:.1%}")
     return projection
 
 

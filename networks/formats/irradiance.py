@@ -10,7 +10,7 @@ import attrs
 from .numbers import Cell, decimal_mark, split_number
 from .rows import read_rows
 from .source import Source, shown
-from .table import Row
+from .table import Row, is_comment
 
 _GLOBAL = re.compile(r"ghi|g\([hi]\)|allsky_sfc_sw_dwn|global|(solar.?)?(ir)?radia", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"(?<![a-z])(kwh?|mwh?|[km]?j|lu?x|btu|langleys?)(?![a-z])|[/_ ](cm|ft)", re.IGNORECASE)
@@ -35,7 +35,7 @@ def read_irradiance(path: Path, column: str | None = None, decimal: str | None =
     """``column`` is the heading of the irradiance, where it is not one of the usual ones."""
     source = Source(path, decimal=decimal, key="**.harvester")
     rows, separator = read_rows(source)
-    plain = [row for row in rows if not _cell(row, 0).startswith("#")]
+    plain = [row for row in rows if not is_comment(row)]
     if column is None and plain and all(sum(map(bool, row.cells)) == 1 for row in plain):
         index = [bool(cell) for cell in plain[0].cells].index(True)
         if _number(_cell(plain[0], index)) is not None:

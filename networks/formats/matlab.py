@@ -43,6 +43,8 @@ def read_matlab(source: Source, data: bytes) -> Table:
         )
     chosen = found[source.variable or next(iter(found))]
     if isinstance(chosen, list):
+        if "xd" in chosen[0]:
+            chosen = _leach_sensors(source, chosen)
         return from_records(source, [Record(line, node) for line, node in enumerate(chosen, 1)], [], {})
     if chosen.shape == (2, 3) and not source.columns:
         raise source.error(None, "a 2 x 3 matrix may hold two nodes or three; save x and y as two vectors")
@@ -72,6 +74,20 @@ def _candidates(source: Source, scope: Mapping[str, Any], prefix: str) -> Iterat
                 yield prefix + name, [_plain(node) for node in value]
         elif name in arrays and value.ndim == 2 and value.dtype.kind in "iuf" and min(value.shape) <= 6:
             yield prefix + name, value
+
+
+def _leach_sensors(source: Source, nodes: list[dict[str, object]]) -> list[dict[str, object]]:
+    """The LEACH and SEP scripts put the sink last, with only a place, and mark their advanced nodes with ENERGY."""
+    given = [{name for name, value in node.items() if value is not None} for node in nodes]
+    if len(nodes) > 2 and given[-1] == {"xd", "yd"} and all(names > given[-1] for names in given[:-1]):
+        *nodes, sink = nodes
+        source.notice(len(given), f"this has only a place, ({sink['xd']}, {sink['yd']}), and is left out as the sink")
+    if "E" in given[0] and not any(entry.startswith("initial_energy=") for entry in source.columns):
+        option = source.option("columns", ["initial_energy=E"])
+        source.notice(None, f"its energies are not read; if E is the initial energy in J, use {option}")
+    if "E" in given[0] and "initial_energy=ENERGY" not in source.columns:
+        return [{name: value for name, value in node.items() if name != "ENERGY"} for node in nodes]
+    return nodes
 
 
 def _plain(node: Mapping[str, Any]) -> dict[str, object]:

@@ -17,7 +17,7 @@ from .numbers import is_number, not_given, split_number
 from .rows import read_rows
 from .sheet import SEARCHED
 from .source import Source, shown
-from .table import Row
+from .table import FAULT, Row, is_comment
 
 _ROLES = {
     "sender": ENDS[0],
@@ -28,7 +28,6 @@ _ROLES = {
     "time": re.compile("date ?time|timestamp|time|date"),
 }
 _PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
-_COMMENTS = ("#", "%", "//")
 
 
 class Measurement(NamedTuple):
@@ -90,6 +89,8 @@ def read_links(path: Path) -> MeasuredLinks:
         times = [(date - start).total_seconds() for date in dates]
         end = max(*times, ((stop or start) - start).total_seconds())
     shares = column("delivery", functools.partial(_share, percent=percent))
+    if gaps := [line for (line, _), gap in zip(body, column("delivery", not_given), strict=True) if gap]:
+        source.notice(gaps[0], f"links with no probability are taken for dead: {len(gaps)}")
     found = list(
         map(Measurement, times, senders, receivers, column("channel", _channel), shares, column("level", _dbm))
     )
@@ -112,7 +113,7 @@ def _layout(source: Source, rows: list[Row], separator: str) -> tuple[dict[str, 
     """Each role's column, whether delivery is in percent, the rows above the table, and its own."""
     for index, (line, cells) in enumerate(rows[:SEARCHED]):
         headings = [str(cell) for cell in cells]
-        if _is_comment(rows[index]) and len(headings) == 1:
+        if is_comment(rows[index]) and len(headings) == 1:
             headings = headings[0].lstrip("#%/ ").split()
         words = [heading_words(heading) for heading in headings]
         found = {role: [at for at, word in enumerate(words) if known.fullmatch(word)] for role, known in _ROLES.items()}
@@ -126,12 +127,12 @@ def _layout(source: Source, rows: list[Row], separator: str) -> tuple[dict[str, 
         columns = {role: places[0] for role, places in found.items() if places}
         if len(columns) < sum(map(bool, words)) and not columns.keys() & {"delivery", "level"}:
             raise source.error(line, "no column says how good a link is; head one pdr, pdr (%), rssi or gain")
-        body = [row for row in rows[index + 1 :] if not _is_comment(row) and row.cells != cells]
+        body = [row for row in rows[index + 1 :] if not is_comment(row) and row.cells != cells]
         if not (body and body[0].cells[0] == "gain"):
             _check_widths(source, line, body, len(headings), len(headings) - 1 if separator == " " else 0)
             percent = "delivery" in columns and bool(_PERCENT.search(headings[columns["delivery"]]))
             return columns, percent, rows[:index], body
-    columns, body = _unheaded(source, [row for row in rows if not _is_comment(row)], separator)
+    columns, body = _unheaded(source, [row for row in rows if not is_comment(row)], separator)
     return columns, False, [], body
 
 
@@ -152,10 +153,6 @@ def _unheaded(source: Source, rows: list[Row], separator: str) -> tuple[dict[str
     if later.isdisjoint(first[:2]) and not any(map(is_number, first)):
         raise source.error(line, "is this a link? Start a title with #, or head the columns sender, receiver, pdr")
     return {"sender": 0, "receiver": 1} | ({role: 2} if values else {}), rows
-
-
-def _is_comment(row: Row) -> bool:
-    return str(row.cells[0]).startswith(_COMMENTS)
 
 
 def _check_widths(source: Source, line: int, rows: list[Row], most: int, least: int) -> None:
@@ -184,7 +181,7 @@ def _refuse_lookalikes(source: Source, ends: list[str], rows: list[Row]) -> None
 
 
 def _id(cell: str) -> str:
-    if not cell or re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell):
+    if FAULT.match(cell) or re.fullmatch(r"\W*|-?\d*[.,]\d*[1-9]\d*", cell):
         raise ValueError(f"expected the id of a node, not {shown(cell) if cell else 'an empty cell'}")
     return plain_id(cell)
 

@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from pecnet.errors import InputError
 from pecnet.limits import NODES
-from pecnet.text import decode, read_bytes, unpacked
 
 from . import ns2
 from .records import Record, from_records
 from .source import Source, shown
-from .table import Table
+from .table import FAULT, Table
 from .tracks import Track, Waypoint, number
 
 _Rows = list[tuple[int, list[str]]]
@@ -26,6 +25,7 @@ _COOJA_HEADINGS = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _STARTS_AT_ZERO = re.compile(r"(?:\s*#.*)*+\s*(?:[0-9]+[\s,;]+)?0(?:[.,]0*)?(?:[eE][-+]?0+)?[\s,;]")
+_COMMENT = re.compile(rf"(?!{FAULT.pattern})#")
 _THREE_D = re.compile(r"^#\s*3D\s*$", re.MULTILINE)
 
 
@@ -36,7 +36,7 @@ def read_tracks(path: Path) -> dict[str, NDArray[np.float64]]:
     are a jump.
     """
     source = Source(path)
-    text, _ = decode(unpacked(read_bytes(path), path), path)
+    text, _ = source.plain_text()
     if ns2.MARK.search(text):
         tracks = ns2.ns2_tracks(source, text, moves=True)
     elif not (rows := _rows(text)):
@@ -53,7 +53,7 @@ def read_tracks(path: Path) -> dict[str, NDArray[np.float64]]:
 
 def starting_places(source: Source, text: str) -> Table | None:
     """The nodes at time 0; None if this is no file of movements."""
-    named = tuple(source.columns) == ("id", "time", "x", "y")
+    named = tuple(source.columns[:4]) == ("id", "time", "x", "y") and set(source.columns[4:]) <= {"skip"}
     if ns2.MARK.search(text):
         tracks = ns2.ns2_tracks(source, text, moves=False)
     elif named or (_COOJA_HEADINGS.search(text) and not source.columns and _all_numbers(text)):
@@ -100,7 +100,7 @@ def _unmarked(source: Source, text: str) -> dict[str, Track]:
 def _rows(text: str) -> _Rows:
     rows = []
     for line, whole in enumerate(text.split("\n"), 1):
-        if (content := whole.partition("#")[0].strip(" \t\xa0,;")) and not _COOJA_HEADINGS.match(content):
+        if (content := _COMMENT.split(whole)[0].strip(" \t\xa0,;")) and not _COOJA_HEADINGS.match(content):
             # A comma is a decimal mark only where something else parts the numbers.
             rows.append((line, re.split(r"\s*;\s*|,?\s+" if re.search(r"[;\s]", content) else ",", content)))
     return rows

@@ -7,7 +7,7 @@ from pecnet.text import MOST_UNPACKED
 
 from .columns import recognise
 from .markup import Element
-from .records import Record, from_records
+from .records import Record, from_records, number_unless_named
 from .source import Source, shown
 from .table import Table
 
@@ -64,11 +64,7 @@ def _node(point: Element, name: str, longitude: str, latitude: str, altitude: st
 def _table(source: Source, nodes: list[Record], if_none: str) -> Table:
     if not nodes:
         raise source.error(1, if_none)
-    if len(names := {node["name"] for node in nodes}) < len(nodes):  # such as many an "Untitled Placemark"
-        if any(names):
-            source.notice(None, "its points do not each have a name of their own, so they are numbered from 0")
-        for node in nodes:
-            del node["name"]
+    number_unless_named(source, nodes, "name")
     table = from_records(source, nodes, [], {})
     table.in_degrees = True
     return table

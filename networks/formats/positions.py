@@ -65,6 +65,8 @@ def _split(source: Source, table: Table, index: int) -> Table:
 
 
 def _ask(source: Source) -> str:
+    if not source.has_options:
+        return "head its columns x and y, or longitude and latitude"
     return f"say which columns hold x and y, as in {source.option('columns', ['x=HEADING', 'y=HEADING'])}"
 
 

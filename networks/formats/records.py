@@ -47,6 +47,15 @@ def from_records(source: Source, nodes: Sequence[Record], edges: Sequence[Record
     return with_graph(table, edges, about)
 
 
+def number_unless_named(source: Source, nodes: Sequence[Record], key: str) -> None:
+    """For formats whose names need not differ, such as many an "Untitled Placemark"."""
+    if len(names := {node.get(key, "") for node in nodes} - {""}) < len(nodes):
+        if names:
+            source.notice(None, f"its nodes do not each have their own {key}, so they are numbered from 0")
+        for node in nodes:
+            node.pop(key, None)
+
+
 def with_graph(table: Table, edges: Sequence[Record], about: Mapping[str, Any]) -> Table:
     """The table, given these edges and attributes of the whole graph."""
     for key, value in about.items():

@@ -2,8 +2,6 @@
 
 import re
 
-from pecnet.text import read_bytes, unpacked
-
 from .delimited import SEPARATOR_LINE, split_rows
 from .sheet import SEARCHED
 from .source import Source
@@ -14,10 +12,7 @@ _DECIMAL_COMMA = re.compile(r"(?<![^\s\"])[-+\N{MINUS SIGN}]?[\d.]+,\d+(?:[eE][-
 
 def read_rows(source: Source) -> tuple[list[Row], str]:
     """Those that are not blank, and their separator."""
-    data = unpacked(read_bytes(source.path), source.path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise source.error(None, "this is a workbook or a zip file; save it as CSV, or unpack it")
-    lines = source.text(data)[0].split("\n")
+    lines = source.plain_text()[0].split("\n")
     if declared := SEPARATOR_LINE.fullmatch(lines[0]):
         lines[0] = ""
     separator = declared[1] if declared else _separator([line for line in lines if line.strip(' \t,;|"')])

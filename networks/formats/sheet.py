@@ -11,13 +11,10 @@ from .columns import Column, coordinates, in_order, recognise_all, settle
 from .link_tables import headed_as_links, holds_links, look_like_links
 from .numbers import Cell, is_number, known_unit, not_given
 from .source import Source, shown
-from .table import Row, Table
+from .table import COMMENT, FAULT, Row, Table, is_comment
 from .unheaded import guess_roles, without_count
 
 SEARCHED = 200  # rows in which the headings are looked for
-_COMMENT = re.compile(r"(#+|%+|//+)\s*")
-# A spreadsheet's error values, in any language: #N/A, #NV, #DIV/0!, #NAME?
-_FAULT = re.compile(r"#(N/?[ABDV]|[^\sa-z#]+[!?])")
 _WORD = re.compile(r"[^\s,;|(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _UNIT_IN_TITLE = re.compile(r"(?:\bin |\bunits?\b\W*|[(\[])(?=([^\W\d_]+)\b)", re.IGNORECASE)
 
@@ -35,12 +32,12 @@ def find_headings(source: Source, rows: Sequence[Row]) -> Headings | None:
     for index, row in enumerate(rows[:SEARCHED]):
         if not source.columns and not any(re.search(r"[^\W\d_]", str(cell)) for cell in row.cells):
             continue
-        below = [other for other in rows[index + 1 : index + SEARCHED] if not _is_comment(other)][:2]
+        below = [other for other in rows[index + 1 : index + SEARCHED] if not is_comment(other)][:2]
         for headings in _readings(row):
             columns = recognise_all(source, headings)
             if not (places := coordinates(columns)):
                 continue
-            if _is_comment(row) and below and len(columns) != len(_trimmed(below[0].cells)):
+            if is_comment(row) and below and len(columns) != len(_trimmed(below[0].cells)):
                 continue  # prose that mentions x and y
             first = below[1:] if below and _is_units(below[0], places) else below
             if first and _has_position(first[0], places):
@@ -62,7 +59,7 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
             start += 1
         above = rows[: headings.index]
     else:
-        plain = [row for row in rows if not _is_comment(row)]
+        plain = [row for row in rows if not is_comment(row)]
         if len(without_count(source, plain)) < len(plain):
             rows = [row for row in rows if row is not plain[0]]
             plain = plain[1:]
@@ -82,22 +79,18 @@ def from_grid(source: Source, rows: list[Row], separator: str) -> Table:
 
 
 def count_numbers(row: Row) -> int:
-    return 0 if _is_comment(row) else sum(map(is_number, row.cells))
+    return 0 if is_comment(row) else sum(map(is_number, row.cells))
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:
     return cells[: max((i + 1 for i, cell in enumerate(cells) if cell != ""), default=0)]
 
 
-def _is_comment(row: Row) -> bool:
-    return isinstance(row.cells[0], str) and bool(_COMMENT.match(row.cells[0])) and not _FAULT.fullmatch(row.cells[0])
-
-
 def _readings(row: Row) -> list[list[Cell]]:
     cells = _trimmed(row.cells)
-    if not _is_comment(row):
+    if not is_comment(row):
         return [cells]
-    bare = [_COMMENT.sub("", str(cells[0]), count=1), *cells[1:]]
+    bare = [COMMENT.sub("", str(cells[0]), count=1), *cells[1:]]
     words = _WORD.findall(" ".join(map(str, bare)).rpartition(":")[2])
     return [bare if bare[0] else cells, list(words)]
 
@@ -125,14 +118,14 @@ def _node_rows(source: Source, table: Table, rows: list[Row], separator: str) ->
     if not places:
         return rows
     headings = [column.heading for column in table.columns]
-    hashed_names = all(map(_is_comment, rows))  # #1, #2, ...
+    hashed_names = all(map(is_comment, rows))  # #1, #2, ...
     last = next((row.line for row in reversed(rows) if count_numbers(row) or _has_position(row, places)), 0)
     nodes: list[Row] = []
     for row in rows:
         line, cells = row
         first = str(next(cell for cell in cells if cell != ""))
-        if _is_comment(row) and not (hashed_names and _has_position(row, places)):
-            if _has_position(Row(line, [_COMMENT.sub("", first, count=1), *cells[1:]]), places):
+        if is_comment(row) and not (hashed_names and _has_position(row, places)):
+            if _has_position(Row(line, [COMMENT.sub("", first, count=1), *cells[1:]]), places):
                 source.notice(line, "this node is commented out, and is skipped")
         elif cells[:width] == headings or re.fullmatch(r"[-=_:+ ]{3,}", first):
             continue  # the headings again, where files were joined, or a rule below them
@@ -175,7 +168,7 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, int, list[Co
         start -= 1
     width = len(_trimmed(rows[start].cells))
     _refuse_numbered_headings(source, rows[start:])
-    if start and not _is_comment(top := rows[start - 1]):
+    if start and not is_comment(top := rows[start - 1]):
         headings = _trimmed(top.cells)
         if len(headings) >= width or sum(cell != "" for cell in headings) > 1 == len(rows[:start]) == top.line:
             return start, top.line, recognise_all(source, headings)
@@ -187,9 +180,9 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, int, list[Co
 
 
 def _is_faulty_node(row: Row, width: int) -> bool:
-    if _is_comment(row):
+    if is_comment(row):
         return False
-    numeric = [is_number(cell) or (cell and not_given(cell)) or _FAULT.fullmatch(str(cell)) for cell in row.cells]
+    numeric = [is_number(cell) or (cell and not_given(cell)) or FAULT.fullmatch(str(cell)) for cell in row.cells]
     return bool(numeric[0]) or (len(row.cells) == width and any(numeric))
 
 

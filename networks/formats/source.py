@@ -10,8 +10,9 @@ import attrs
 
 from pecnet.deployment.projection import Projection
 from pecnet.errors import InputError, PecnetWarning
-from pecnet.text import decode
+from pecnet.text import decode, read_bytes, unpacked
 
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.IGNORECASE)
 _FENCED = re.compile(r"```\w*\n(.*)```\s*", re.DOTALL)
 
@@ -34,6 +35,15 @@ class Source:
     key: str | None = None  # of the module that reads the file; None in a call from Python
     projection: Projection | None = None  # of the topology, where this is a second file
     has_options: bool = True
+
+    def data(self) -> bytes:
+        return unpacked(read_bytes(self.path), self.path)
+
+    def plain_text(self) -> tuple[str, bool]:
+        """``text`` of the whole file, for the readers that take nothing but text."""
+        if (data := self.data()).startswith((ZIP, OLD_EXCEL)):
+            raise self.error(None, "this is a workbook or a zip file; save it as CSV, or unpack it")
+        return self.text(data)
 
     def text(self, data: bytes) -> tuple[str, bool]:
         """The file's bytes as text, and whether its code page is only assumed."""

@@ -39,6 +39,7 @@ def read_tsplib(source: Source, text: str) -> Table:
         _from_minutes(source, nodes)
     table = from_records(source, nodes, [], {})
     table.in_degrees = kind.startswith("GEO")
+    table.reach = 3e6  # its instances span countries, and even the smallest pass the usual limit
     return table
 
 

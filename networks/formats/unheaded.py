@@ -58,6 +58,8 @@ def _refusal(source: Source, rows: list[Row], doubt: str, width: int, values: di
     """Each reading on offer comes with what it would make of the first row."""
     cause, first = f"there are no headings, and {doubt}", rows[0].cells + [""] * width
     is_matrix = width >= max(len(rows), 7) or width == len(rows) > 4
+    if len(values) > 3 and all(len(row.cells) % 3 == 0 and is_number(row.cells[0]) for row in rows):
+        cause += " (if these are BonnMotion's waypoints, end the file's name with .movements)"
     if is_matrix or not source.has_options or not (readings := _readings(rows, width, values)):
         return source.error(rows[0].line, f"{cause}; each node needs a row, with its x and y under those headings")
     ways = [
@@ -83,9 +85,13 @@ def _readings(rows: list[Row], width: int, values: dict[int, list[float]]) -> li
     for x, y in [pair for pair in pairs if merit(pair) == best][:2]:
         roles = {0: "id" if is_id else "skip", x: "x", y: "y"}
         readings.append([roles.get(index, "skip") for index in range(width)])
-    numbered = all(map(str.isdecimal, leading)) and max(values.get(0, [0])) <= len(leading) < len(rows)
-    if numbered and len(values) == width == 4 and min(values[1]) >= 0:  # as Cooja's nodes, each listed many times
-        return [["id", "time", "x", "y"], *readings[: merit((2, 3)) < 2]]
+    repeated = all(map(str.isdecimal, leading)) and len(leading) < len(rows)
+    if repeated and len(values) == width in (4, 5) and min(values[1]) >= 0:  # as Cooja's nodes, each listed many times
+        cooja = ["id", "time", "x", "y", "skip"][:width]
+        if width == 4 and max(values[0]) <= len(leading):
+            return [cooja, *readings[: merit((2, 3)) < 2]]
+        if values[1] == sorted(values[1]) or values[0] == sorted(values[0]):
+            return [cooja, *readings]
     return readings
 
 
@@ -106,9 +112,9 @@ def without_count(source: Source, rows: list[Row]) -> list[Row]:
     if int(count) == len(nodes) == len(rows) - 1 and len(first) < len(second) and len(nodes) > 1:
         source.notice(rows[0].line, "this line is taken for the count of the nodes; the rest of it is not used")
         return rows[1:]
-    fine = len(nodes) > 2 and all("." in str(row.cells[0]) for row in nodes)
-    if int(count) == len(nodes) and fine and not source.columns:
-        raise source.error(
-            rows[0].line, "this may be a node or the count of the nodes; put headings above or # before it"
-        )
+    if int(count) == len(nodes) > 2 and not source.columns:
+        doubt = "this may be a node or the count of the nodes; put headings above or # before it"
+        if all("." in str(row.cells[0]) for row in nodes):
+            raise source.error(rows[0].line, doubt)
+        source.notice(rows[0].line, f"{doubt}. It is read as a node")
     return rows

@@ -7,7 +7,7 @@ from typing import Any
 
 from pecnet.deployment.wiring import Edge, Wiring
 from pecnet.limits import NODES
-from pecnet.text import read_bytes, tidy, unpacked
+from pecnet.text import tidy
 
 from . import gml, graphml, json_file
 from .edge_list import read_edge_list
@@ -22,10 +22,7 @@ _TRUTH = {"true": True, "1": True, "directed": True, "false": False, "0": False,
 
 def read_wiring(source: Source) -> Wiring:
     """The format is told from the content."""
-    data = unpacked(read_bytes(source.path), source.path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise source.error(None, "this is a workbook or a zip file; save it as CSV, or unpack it")
-    text, assumed = source.text(data)
+    text, assumed = source.plain_text()
     if assumed:
         source.notice(None, f"not UTF-8, so read as Windows-1252; for another, {source.option('encoding', 'cp1251')}")
     if re.match(r"\s*<[?!\w]", text):

@@ -20,9 +20,10 @@ class Projection:
     east: tuple[float, ...]
     north: tuple[float, ...]
     origin: tuple[float, ...] = (0.0, 0.0)  # of the field's coordinates, in metres east and north of the centre
+    reach: float = WIDEST
 
     @classmethod
-    def around(cls, degrees: ArrayLike) -> Projection:
+    def around(cls, degrees: ArrayLike, reach: float = WIDEST) -> Projection:
         """For these (longitude, latitude) rows, with the origin at their south-west corner."""
         up, points = _on_earth(degrees)
         zenith = up.mean(axis=0)
@@ -30,6 +31,7 @@ class Projection:
         east = np.array([-np.sin(meridian), np.cos(meridian), 0.0])
         north = np.cross(zenith / (np.linalg.norm(zenith) or 1), east)
         centred = cls(*(tuple(vector.tolist()) for vector in (points.mean(axis=0), east, north)))
+        centred = attrs.evolve(centred, reach=reach)
         return attrs.evolve(centred, origin=tuple(centred._plane(degrees).min(axis=0).tolist()))
 
     def __call__(self, degrees: ArrayLike) -> NDArray[np.float64]:
@@ -41,10 +43,14 @@ class Projection:
         """The projection of nodes that were moved by ``offset``."""
         return attrs.evolve(self, origin=(self.origin[0] - offset[0], self.origin[1] - offset[1]))
 
+    def shrinkage(self, degrees: ArrayLike) -> float:
+        """The largest share by which the plane shortens a distance among these places."""
+        return float(1 - (_on_earth(degrees)[0] @ np.cross(self.east, self.north)).min())
+
     def _plane(self, degrees: ArrayLike) -> NDArray[np.float64]:
         points = _on_earth(degrees)[1] - self.centre
-        if not np.linalg.norm(points, axis=1).max() <= WIDEST:
-            raise InputError(f"a position lies over {WIDEST / 1000:g} km from the nodes' centre: not a flat field")
+        if not np.linalg.norm(points, axis=1).max() <= self.reach:
+            raise InputError(f"a position lies over {self.reach / 1000:g} km from the nodes' centre: not a flat field")
         return np.column_stack((points @ self.east, points @ self.north))
 
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import math
+import re
 import zipfile
 from pathlib import Path
 
@@ -150,6 +151,55 @@ def test_placemarks_bring_their_data_and_need_no_names(read):
 )
 def test_matlab(read, content):
     assert read(content, "site.mat").positions.tolist() == THREE.tolist()
+
+
+def test_the_struct_of_a_leach_script(read):
+    content = mat(S=structs(xd=THREE[:, 0], yd=THREE[:, 1], E=[0.5, 1, 0.5, []], ENERGY=[0, 1, 0, []]))
+    found = read(content)
+    assert (found.positions.tolist(), found.node_values) == (THREE[:3].tolist(), {})
+    assert "(4.0, 0.5), and is left out as the sink" in read.notices[0] and "initial_energy=E" in read.notices[1]
+    assert read(content, columns=["initial_energy=E"]).node_values == {"battery.initial_energy": [0.5, 1, 0.5]}
+
+
+def test_a_tsplib_instance_may_span_countries(read):
+    text = "EDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0.00 -15.00\n2 0.00 15.00\n"
+    assert read(text).field.width == pytest.approx(2 * 6378137 * math.sin(math.radians(15)))
+    assert "shrink by up to 3.4%" in read.notices[0]  # 1 - cos 15 degrees
+    assert "over 3000 km" in read.refusal(text.replace("15", "40"))
+
+
+@pytest.mark.parametrize("ids", [("1", "1"), ("1", "")])
+def test_motes_without_ids_of_their_own_are_numbered(read, ids):
+    mote = "<mote><interface_config>Position<x>{}</x><y>{}</y></interface_config>"
+    mote += "<interface_config>MoteID<id>{}</id></interface_config></mote>"
+    motes = mote.format(1, 2, ids[0]) + mote.format(7, 6, ids[1])
+    assert read.nodes(f"<simconf><simulation>{motes}</simulation></simconf>") == TWO
+    assert "numbered from 0" in read.notices[0]
+
+
+@pytest.mark.parametrize("end", ["", " 0"])
+def test_the_hint_for_a_few_moving_motes(read, end):
+    text = "".join(f"{row}{end}\n" for row in ("50 0.0 1 2", "90 0.0 7 6", "50 2.0 12 0", "90 2.0 0 0"))
+    columns = ["id", "time", "x", "y", *["skip"] * bool(end)]
+    assert f"columns={columns} if it lies at (1, 2)" in read.refusal(text)
+    assert read.nodes(text, columns=columns) == {"50": (1, 2), "90": (7, 6)}
+
+
+def test_the_hint_for_waypoints_that_start_late(read):
+    text = "5 1 2 15 20 10\n5 7 6 15 25 15 25 25 25"
+    assert ".movements" in read.refusal(text) and read.nodes(text, "site.movements") == TWO
+
+
+def test_a_first_line_that_may_be_a_count_is_pointed_out(read):
+    assert len(read("3 5.0\n10 20\n30 5\n7 7\n")) == 4 and "may be a node or the count" in read.notices[0]
+
+
+@pytest.mark.parametrize("fault", ["#DIV/0!", "#N/A"])
+def test_an_error_value_is_no_comment(read, fault):
+    assert re.match(f"line 2: .* is '{fault}", read.refusal(f"x,y\n{fault},2\n6.25,3\n9,4.5\n"))
+    (file := read.folder / "moves.dat").write_text(f"0 0 1 2\n{fault} 0 3 4\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_tracks(file)
 
 
 def test_a_matlab_workspace_needs_a_choice(read):

@@ -94,6 +94,7 @@ def test_a_column_can_be_named(read):
         ("hour;GHI\n0;12,5\n1;1.013\n", "line 3: '1.013' may have decimals or thousands.*harvester.decimal"),
         ("12,5\n1.013\n800\n", "line 2: '1.013' may have"),
         *((f"hour,GHI\n0,{cell}\n1,2\n2,5\n", "line 2: expected an irradiance") for cell in ("", "n/a", "-", "1O")),
+        ("GHI\n#N/A\n2\n5\n", "line 2: expected an irradiance"),
         ("GHI\nn/a\n2\n5\n", "line 2: expected an irradiance"),
         ("GHI\n2\n5\nn/a\n", "line 4: expected an irradiance"),
         ("time,GHI\n10:00,2\n11:00,5\n12:00,\n", "line 4: expected an irradiance"),

@@ -42,6 +42,7 @@ def test_k7(links, saved):
         "sender;receiver;probability\n1;2;0,125\nsender;receiver;probability\n2;10;1\n10;1;0\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*taken for dead")
 def test_probabilities(links, text):
     found = links(text)
     assert [(row.sender, row.receiver, row.delivery) for row in found.rows] == [
@@ -66,6 +67,11 @@ def test_noise_lines_are_not_dropped_in_silence(links):
         assert len(links("gain 0 1 -60\nnoise 0 -105.0 4\n").rows) == 1
 
 
+def test_gaps_are_told(links):
+    with pytest.warns(PecnetWarning, match="line 2: links with no probability are taken for dead: 1"):
+        links("1 2 0.5\n2 1 NaN\n")
+
+
 def test_bare_edges_are_perfect_both_ways(links):
     assert [row[1:5] for row in links("0 1\n").rows] == [("0", "1", None, 1), ("1", "0", None, 1)]
 
@@ -83,6 +89,8 @@ def test_bare_edges_are_perfect_both_ways(links):
         ("1 2 0.5 -70\n", "line 1: expected 3 values"),
         ("src,dst,pdr\n1,2,0,5\n", "line 2: expected 3 values"),
         ("1 21.5 0.3\n", "line 1: expected the id of a node"),
+        ("src,dst,pdr\n-,-,-\n1,2,1\n", "line 2: expected the id of a node"),
+        ("src,dst,pdr\n#N/A,2,1\n1,2,1\n", "line 2: expected the id of a node"),
         ("src,dst,etx\n1,2,1\n", "line 1: no column says how good"),
         ("src,dst,pdr,prr\n1,2,1,1\n", "line 1: 'pdr' and 'prr' may each be"),
         ("May survey\n1 2 0.5\n2 1 1\n", "line 1: is this a link"),

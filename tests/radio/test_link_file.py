@@ -92,6 +92,12 @@ def test_the_graph_follows_the_file_with_no_events(keys):
     assert seen == [(each, seen[0][1]) for each in ({"0-1"}, {"0-1", "1-2"}, {"1-2"})]
 
 
+def test_connectivity_follows_the_file(keys):
+    rows = [(0, 0, 1, 11, 1), (0, 1, 0, 11, 1), (15, 0, 1, 11, 0), (30, 0, 1, 11, 0)]
+    (trace,) = run(keys(k7(*rows), {"*.period": "10s"}), periods=2)
+    assert trace["periods/live_connected"].tolist() == [True, False]
+
+
 def test_a_late_start_and_an_early_end_are_told(keys):
     with pytest.warns(PecnetWarning) as caught:
         build(keys(k7((0, 0, 1, 11, 1), (7, 1, 0, 11, 1), (9, 1, 0, 11, 1)))).run(10)
@@ -177,6 +183,18 @@ def test_the_file_is_an_input_of_the_run(keys, tmp_path):
         file.write_text(text)
         (trace,) = run(given, periods=1, output=tmp_path)
         assert (trace.results["links"], len(list(tmp_path.glob("*.h5")))) == (links, traces)
+
+
+def test_the_figure_and_the_report(keys, tmp_path):
+    results = run(keys(TRIANGLE + "4 1 0\n", sink_ids=[2]), periods=1)
+    figure = pecnet.plot(results, kind="topology")
+    (axes,) = figure.axes
+    assert len(axes.collections[0].get_segments()) == 2 and [each.get_text() for each in axes.texts] == ["1", "3", "4"]
+    pecnet.report(results, tmp_path / "report.html")
+    assert "places mean nothing" in " ".join(
+        each.get_text() for each in figure.findobj(lambda a: hasattr(a, "get_text"))
+    )
+    assert "No replay" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("text", [TRIANGLE, k7((0, 1, 2, 11, 1), (0, 2, 3, 11, 1)), "gain 1 2 -60\ngain 2 3 -60\n"])
