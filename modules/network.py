@@ -3,11 +3,11 @@
 from typing import Any
 
 from pecnet.deployment import Topology
-from pecnet.deployment.links import check_links
 from pecnet.errors import InputError
 from pecnet.kernel import Compound, param, slot, slots
 
 from .apps.readings import Readings
+from .crowding import check_links_so_far
 from .monitor import CoverageMonitor
 from .node import SensorNode
 from .radio.channel import Channel
@@ -44,9 +44,11 @@ class SensorNetwork(Compound):
     def wire(self) -> None:
         self.deployment = self.topology.deploy()
         self.demand = self.monitor.demand_on(self.deployment, self.required_coverage)
+        check_at = 1
         for address in range(len(self.deployment)):
             self._add_node(address)
-            self._check_links_so_far()
+            if len(self.node) == check_at:
+                check_at = check_links_so_far(self)
         if values := station_values([node.protocol for node in self.node]):
             self.station.add(values)
         spots = [(self.station_x, self.station_y) for _ in self.station] + self._add_sinks()
@@ -60,12 +62,6 @@ class SensorNetwork(Compound):
         #: Where everything is; and the subregions, or None where no protocol has any.
         self.fleet, self.subregions = site(self, spots)
         self.channel.attach(self.channel.link(self.fleet, radios, self.deployment), radios)
-
-    def _check_links_so_far(self) -> None:
-        """Too many links are refused before all the nodes of a huge network are made."""
-        count, deployment = len(self.node), self.deployment
-        if count >= 4096 and count.bit_count() == 1 and deployment.links is None and self.channel.links_by_range:
-            check_links(deployment.positions[:count], [node.radio.communication_range for node in self.node])
 
     def _add_sinks(self) -> list[tuple[float | None, float | None]]:
         needed = any(collects(node) for node in self.node)

@@ -54,4 +54,5 @@ class Kinds:
         spans = ((row, starts[row], starts[row + 1]) for row in wanted.tolist())
         first = [firsts.setdefault(sensors[4 * a : 4 * b] + shares[8 * a : 8 * b], row) for row, a, b in spans]
         kept = np.array(list(firsts.values()), dtype=np.int64)
-        return cls(rows[kept], np.bincount(np.array(first, dtype=np.int64), weights[wanted], len(weights))[kept] * 1.0)
+        sums = np.bincount(np.array(first, dtype=np.int64), weights[wanted], len(weights))
+        return cls(rows[kept], sums[kept].astype(np.float64))
