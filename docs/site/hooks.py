@@ -1,7 +1,7 @@
 """Makes a site of pages that are written to be read in the repository.
 
-The README is the front page, and its table of the manual is the navigation. Figures, tables and source files that a page
-links to outside ``docs/`` are copied in.
+The README is the front page, and its table of the manual is the navigation. Figures, tables and source files that a
+page links to outside ``docs/`` are copied in.
 """
 
 import os
