@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from pecnet.kernel import Timer, param
 
@@ -21,11 +22,13 @@ class Battery(EnergyStore):
 
     capacity: float | None = param(None, "The most that it holds; by default no limit", unit="J", above=0)
 
-    _harvester: Harvester | None = None
-    _harvested = _spilled = 0.0
-    #: The level that someone waits for, and whom to tell.
-    _awaited: tuple[float, Callable[[], object]] | None = None
-    _shares: tuple[Load, ...] = ()
+    def __init__(self, *place: Any) -> None:
+        super().__init__(*place)
+        self._harvester: Harvester | None = None
+        self._harvested = self._spilled = 0.0
+        #: The level that someone waits for, and whom to tell.
+        self._awaited: tuple[float, Callable[[], object]] | None = None
+        self._shares: tuple[Load, ...] = ()
 
     def setup(self) -> None:
         if self.capacity is not None and self.initial_energy > self.capacity:

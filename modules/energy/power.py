@@ -3,7 +3,7 @@
 import enum
 import math
 import warnings
-from typing import TYPE_CHECKING
+from typing import Any
 
 from pecnet.errors import PecnetWarning
 from pecnet.kernel import param, signal, uses
@@ -13,9 +13,6 @@ from ..radio.channel import Channel
 from ..radio.transceiver import Transceiver
 from ..sensing.unit import SensingUnit
 from .store import EnergyStore, Term
-
-if TYPE_CHECKING:
-    from collections.abc import Set
 
 
 class Status(enum.IntEnum):
@@ -47,6 +44,7 @@ _PARTS = (
     ("mcu_power", Term.COMPUTATION, "computation", "listening"),
 )
 _AS_PRESET = (None, None, None)
+_NOBODY = frozenset[object]()
 _LEAST_RESTART = 1e-3  # J; with less, a node would flicker
 
 
@@ -75,16 +73,21 @@ class PowerManager(NodePart):
     sensor = uses(SensingUnit)
     channel = uses(Channel)
 
-    #: Whether the radio is on, and whether the sensor is.
-    listens = senses = False
+    # CPython reads attributes more slowly once an instance has 30 of them, slots apart.
+    __slots__ = ("_draws", "_extra", "_holders", "_metered", "_off", "_switched", "_watts", "listens", "senses")
     crashed = stopped_while_sensing = False
     #: The protocol's ``energy_threshold``.
     threshold = 0.0
-    _off = False
-    _draws = True  # from nothing to nothing, the battery need not be told
-    _switched: tuple[bool | None, bool | None, bool | None] = _AS_PRESET
-    _holders: "Set[object]" = frozenset()
-    _extra: tuple[float, ...] = ()  # the watts billed for parts that are on beside the status
+
+    def __init__(self, *place: Any) -> None:
+        super().__init__(*place)
+        #: Whether the radio is on, and whether the sensor is.
+        self.listens = self.senses = False
+        self._off = False
+        self._draws = True  # from nothing to nothing, the battery need not be told
+        self._switched: tuple[bool | None, bool | None, bool | None] = _AS_PRESET
+        self._holders = _NOBODY
+        self._extra: tuple[float, ...] = ()  # the watts billed for parts that are on beside the status
 
     def setup(self) -> None:
         self.status = Status.SLEEP
@@ -92,6 +95,7 @@ class PowerManager(NodePart):
         self.live = True
         #: Not live, and never will be.
         self.gone = False
+        self._metered = self.radio.bills_time
         self._watts = (0.0, 0.0, self.listening, self.computation, self.active, self.sleep, 0.0)
         self.battery.depleted.subscribe(lambda _: self.run_down("battery empty"))
         if self.restart_energy and self.restart_energy > self._capacity():
@@ -193,8 +197,8 @@ class PowerManager(NodePart):
 
     def _apply(self) -> None:
         term, listens, senses, _ = _PRESETS[self.status]
-        watts, counts = self._watts[self.status], term is Term.ACTIVE
-        if self._switched is not _AS_PRESET or self._holders or self._extra or self.radio.bills_time:
+        watts, counts = self._watts[self.status], senses and not listens  # only in ACTIVE
+        if self._switched is not _AS_PRESET or self._holders or self._extra or self._metered:
             _, sensor, mcu = self._switched
             listens = self._wants_radio()
             if sensor is not None:

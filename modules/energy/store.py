@@ -4,7 +4,7 @@ import enum
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pecnet.kernel import Module, param, signal
 
@@ -33,9 +33,12 @@ class EnergyStore(Module, ABC):
 
     #: Whether anything charges it, so that a node that switched off may come back.
     rechargeable = False
-    _loads: dict[object, Load] | None = None
-    #: While ``supply`` calls ``draw`` for several consumers at once: their parts of that power.
-    _parts: tuple[Load, ...] = ()
+
+    def __init__(self, *place: Any) -> None:
+        super().__init__(*place)
+        self._loads: dict[object, Load] = {}
+        #: While ``supply`` calls ``draw`` for several consumers at once: their parts of that power.
+        self._parts: tuple[Load, ...] = ()
 
     @property
     @abstractmethod
@@ -76,18 +79,16 @@ class EnergyStore(Module, ABC):
         if not watts >= 0:
             raise ValueError(f"a consumer cannot take {watts} W; a source of energy is a Harvester")
         loads = self._loads
-        if loads is None:
-            loads = self._loads = {}
-        if watts:
-            loads[consumer] = term, watts
-        else:
-            loads.pop(consumer, None)
-        if len(loads) < 2:
-            self.draw(*next(iter(loads.values()), (term, 0.0)))
+        loads[consumer] = term, watts
+        if len(loads) == 1:
+            self.draw(term, watts)
             return
-        self._parts = tuple(loads.values())
+        if not watts:
+            del loads[consumer]
+        if len(loads) > 1:
+            self._parts = tuple(loads.values())
         total = largest = 0.0
-        for each, part in self._parts:
+        for each, part in loads.values():
             total += part
             if part > largest:
                 term, largest = each, part

@@ -1,6 +1,6 @@
 """The sensing unit."""
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,11 +20,14 @@ class SensingUnit(Module):
 
     #: Set by the power manager. The units that are on at a period's end count in its ``coverage``.
     on = False
-    #: Whether the unit senses now, in whatever status. This counts in ``mean_coverage``.
-    powered = False
-    # The monitor's list, which takes the time of each switch and the unit's number, negated for off.
-    _switches: list[int] | None = None
-    _number = 0
+
+    def __init__(self, *place: Any) -> None:
+        super().__init__(*place)
+        #: Whether the unit senses now, in whatever status. This counts in ``mean_coverage``.
+        self.powered = False
+        # The monitor's list, which takes the time of each switch and the unit's number, negated for off.
+        self._switches: list[int] | None = None
+        self._number = 0
 
     def detection(self, points: ArrayLike) -> Floats:
         """The chance of detecting each of M points, an M x 2 array of field coordinates: 0 beyond the range."""
