@@ -62,4 +62,5 @@ def do_without_positions(topology: Topology) -> None:
     for module, key in asked:
         if key in module._settings:
             module.reject(key, f"is for measuring coverage, {advice}")
+    topology.positions_known = False
     topology.record("positions_known", False)

@@ -45,6 +45,9 @@ def overview(network: Any) -> str:
             rows.append(["..."] + [""] * (len(rows[0]) - 1))
         place = map(_metres, positions[index])
         rows.append([str(index), deployment.names[index], *place, *(f"{each[index]:.6g}" for each in values.values())])
+    if not network.topology.positions_known:
+        facts[1] = ["positions", "not known"]
+        rows = [[*row[:2], row[4]] for row in rows]
     return f"{_aligned(facts)}\n\n{_aligned(rows)}"
 
 

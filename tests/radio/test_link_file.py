@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import pecnet
 from pecnet import InputError, PecnetWarning
 from pecnet.cli import main
+from pecnet.deployment.overview import overview
 from pecnet.study.inputs import Inputs
 
 HEAD = '{"start_date": "2020-01-01 00:00:00"}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n'
@@ -183,6 +184,11 @@ def test_the_file_is_an_input_of_the_run(keys, tmp_path):
         file.write_text(text)
         (trace,) = run(given, periods=1, output=tmp_path)
         assert (trace.results["links"], len(list(tmp_path.glob("*.h5")))) == (links, traces)
+
+
+def test_stand_in_positions_are_not_shown(keys):
+    text = overview(build(keys(TRIANGLE)).network)
+    assert "positions  not known" in text and "(m)" not in text and "initial_energy" in text
 
 
 def test_the_figure_and_the_report(keys, tmp_path):
