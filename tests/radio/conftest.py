@@ -30,7 +30,7 @@ class Puppet(Protocol):
         self.power.enter(Status.COMMUNICATION)
 
     def at(self, time, to=None, size=39, label=None, **how):
-        self.schedule_at(time, lambda: self.power.radio.on and self.send(Probe(8 * size, label), to, **how))
+        self.schedule_at(time, lambda: self.power.radio.on and self.send(Probe(8 * size, label), to, spread=0, **how))
 
     @on(Probe)
     def hear(self, probe):
