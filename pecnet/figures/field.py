@@ -27,6 +27,8 @@ _MARKS: dict[str, dict[str, Any]] = {
     "leader": {"marker": "s", "markersize": 8, "color": style.BLACK, "markerfacecolor": "none"},
 }
 _UNMEASURED = {"active": "alive", "leader": "cluster head or leader"}  # Their names where coverage is not measured.
+_ARROWS: dict[str, Any] = {"headwidth": 6, "headlength": 9, "headaxislength": 8, "units": "inches"}
+_ARROWS |= {"angles": "xy", "scale_units": "xy", "scale": 1}  # each ends exactly at its next hop
 _MOST_FIELDS = 6
 
 
@@ -114,20 +116,14 @@ def _routes(axes: Axes, trace: Trace, scene: Scene, period: int, scale: float) -
         return {}
     (hops,) = trace.read("periods/next_hop", slice(period, period + 1))
     points, sinks = scene.positions(period), sensors.sinks(trace, period)
-    places = dict(enumerate(points.tolist())) | {len(points): sensors.station(trace)} | sinks
+    posts = {len(points): sensors.station(trace)} | sinks
+    places = dict(enumerate(points.tolist()))
+    places |= {address: sensors.pinned(scene, place).tolist() for address, place in posts.items() if place}
     legend = {}
     for name, last, colour in (("next hop", False, style.ROUTE), ("hop to a sink", True, style.LAST_HOP)):
-        nodes = [node for node, hop in enumerate(hops.tolist()) if places.get(hop) and (hop in sinks) == last]
+        nodes = [node for node, hop in enumerate(hops.tolist()) if hop in places and (hop in sinks) == last]
         if nodes:
             ways = np.array([places[hops[node]] for node in nodes]) - points[nodes]
-            head: dict[str, Any] = {
-                "headwidth": 6,
-                "headlength": 9,
-                "headaxislength": 8,
-                "units": "inches",
-                "width": 0.009 * scale,
-            }
-            exact: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}
-            axes.quiver(*points[nodes].T, *ways.T, **head, **exact, color=colour, label=name, zorder=3)
+            axes.quiver(*points[nodes].T, *ways.T, **_ARROWS, width=0.009 * scale, color=colour, label=name, zorder=3)
             legend[name] = Line2D([], [], color=colour, linewidth=0.9)
     return legend

@@ -25,7 +25,9 @@ _POSTS: dict[str, dict[str, Any]] = {
 
 def size(trace: Trace, width: float, period: int | None = None) -> tuple[float, float]:
     """Inches for a map of that width, or narrower for a tall one."""
-    across, up = np.ptp(np.vstack([*sensors.outline(Scene(trace)), *_posts(trace, period).values()]), axis=0)
+    scene = Scene(trace)
+    posts = (sensors.pinned(scene, places) for places in _posts(trace, period).values())
+    across, up = np.ptp(np.vstack([*sensors.outline(scene), *posts]), axis=0)
     ratio = float(np.clip(up / (across or 1), 0.15, 2))
     inner = min(width - 0.6, 0.75 * width / ratio)
     return max(inner + 0.6, 0.7 * width), inner * ratio + 0.8
@@ -55,11 +57,17 @@ def draw(axes: Axes, trace: Trace, scene: Scene, period: int | None, numbered: b
     for index in range(len(cells) if numbered and 1 < len(cells) <= 64 else 0):
         x, y = cells[index, :2] + cells[index, 2:] / 2
         axes.text(x, y, str(index), ha="center", va="center", fontsize=17, color=style.GREY, alpha=0.4, zorder=2)
-    posts = _posts(trace, period)
-    for name, places in posts.items():
-        (legend[name],) = axes.plot(*places.T, **POINTS, **_POSTS[name], label=name, zorder=6, clip_on=False)
+    posts = []
+    for name, places in _posts(trace, period).items():
+        posts.append(drawn := sensors.pinned(scene, places))
+        (legend[name],) = axes.plot(*drawn.T, **POINTS, **_POSTS[name], label=name, zorder=6, clip_on=False)
+        for (x, y), at in zip(places.tolist(), drawn.tolist(), strict=True):
+            if [x, y] != at:
+                side = -1 if at[0] > area.x + area.width / 2 else 1
+                look: dict[str, Any] = {"ha": "left" if side > 0 else "right", "path_effects": style.halo(), "size": 8}
+                axes.annotate(f"really at ({x:g}, {y:g})", at, (9 * side, -3), textcoords="offset points", **look)
     targets = [] if scene.demand.targets is None else [scene.demand.targets]
-    everything = np.vstack([points, *sensors.outline(scene), *posts.values(), *targets])
+    everything = np.vstack([points, *sensors.outline(scene), *posts, *targets])
     rim = 0.015 * np.ptp(everything, axis=0).max() or 1
     low, high = everything.min(axis=0) - rim, everything.max(axis=0) + rim
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")

@@ -1,12 +1,15 @@
 """Finding the node, period and field that a figure of one run is about."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pecnet.analysis.scene import Scene
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures.selection import listed
 from pecnet.trace import Trace
+
+_MARGIN = 0.2  # of the field's longer side
 
 
 def node_index(trace: Trace, node: int | str) -> int:
@@ -47,6 +50,13 @@ def sinks(trace: Trace, period: int | None = None) -> dict[int, tuple[float, flo
     if period is not None and "periods/sink_x" in trace:
         (x,), (y,) = trace.table("periods", ["sink_x", "sink_y"], slice(period, period + 1)).values()
     return dict(zip(address.tolist(), zip(x.tolist(), y.tolist(), strict=True), strict=True))
+
+
+def pinned(scene: Scene, places: ArrayLike) -> Floats:
+    """Where sinks or stations are drawn: a distant one at the map's edge, lest it shrink the field to a corner."""
+    shown = np.vstack([*outline(scene), scene.positions()])
+    margin = _MARGIN * np.ptp(shown, axis=0).max() or np.inf
+    return np.asarray(np.clip(np.asarray(places, dtype=float), shown.min(axis=0) - margin, shown.max(axis=0) + margin))
 
 
 def outline(scene: Scene) -> list[Floats]:

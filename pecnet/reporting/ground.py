@@ -29,6 +29,10 @@ def ground(trace: Trace, scene: Scene, frames: slice) -> dict[str, Any]:
 
     sinks, station, rings = sensors.sinks(trace), sensors.station(trace), sensors.outline(scene)
     tracks, sink_tracks = moving("x", "y"), moving("sink_x", "sink_y")
+    notes = sensors.map_notes(scene) + _pinned_notes(scene, [*sinks.values(), *filter(None, [station])], sink_tracks)
+    sinks = {address: tuple(sensors.pinned(scene, place).tolist()) for address, place in sinks.items()}
+    station = station and tuple(sensors.pinned(scene, station).tolist())
+    sink_tracks = sink_tracks and list(np.moveaxis(sensors.pinned(scene, np.dstack(sink_tracks)), -1, 0))
     fixed = [start, *rings, np.reshape([*sinks.values(), *filter(None, [station])], (-1, 2))]
     fixed += [] if demand.targets is None else [demand.targets]
     everything = np.vstack([*fixed, *(np.reshape(np.dstack(pair), (-1, 2)) for pair in (tracks, sink_tracks) if pair)])
@@ -46,7 +50,7 @@ def ground(trace: Trace, scene: Scene, frames: slice) -> dict[str, Any]:
         "next_hop": next((hops.tolist() for hops in moving("next_hop")), None),
         "measured": scene.measured,
         "outlined": scene.measured and scene.no_outlines is None,
-        "note": " ".join(sensors.map_notes(scene)),
+        "note": " ".join(notes),
         "sensing_range": rounded(np.minimum(shapes.sensing_range, 1e9)),
         "targets": None if demand.targets is None else rounded(demand.targets),
     }
@@ -66,6 +70,13 @@ def decimals(values: Floats, digits: int) -> int:
     """The decimal places that give a typical one of ``values`` that many digits."""
     usable = values[np.isfinite(values) & (values > 0)]
     return min(max(digits - 1 - math.floor(math.log10(np.median(usable))), 0), 20) if len(usable) else 0
+
+
+def _pinned_notes(scene: Scene, places: list[tuple[float, float]], tracks: list[Floats]) -> list[str]:
+    if tracks and (sensors.pinned(scene, way := np.dstack(tracks)) != way).any():
+        return ["A sink that is far from the field is drawn at the edge."]
+    far = [f"({x:g}, {y:g})" for x, y in places if (sensors.pinned(scene, (x, y)) != (x, y)).any()]
+    return [f"A distant sink or station is drawn at the edge. It is really at {' or '.join(far)}."] * bool(far)
 
 
 def _counted(scene: Scene) -> bool:

@@ -197,3 +197,19 @@ def test_without_coverage_the_overview_is_of_living_nodes_and_energy():
     assert [bar.get_height() for bar in deaths.patches] == [1, 2, 4]
     with pytest.raises(InputError, match="do not measure coverage; try --kind alive"):
         pecnet.plot(trace, "coverage")
+
+
+def test_real_clusters_and_their_distant_sink(visit):
+    (trace,) = pecnet.run("leach", nodes=30, periods=1, settings={"**.protocol.head_share": 0.2})
+    points, heads = np.column_stack([trace["nodes/x"], trace["nodes/y"]]), trace["periods/leader"][0]
+    figure = pecnet.plot(trace, "field")
+    members, onward = (
+        np.column_stack([each.X, each.Y, each.X + each.U, each.Y + each.V]) for each in figure.axes[0].collections
+    )
+    nearest = np.linalg.norm(points[~heads, None] - points[heads], axis=2).argmin(axis=1)
+    assert members == pytest.approx(np.hstack([points[~heads], points[heads][nearest]]))
+    assert onward == pytest.approx(np.array([(*head, 25, 60) for head in points[heads]]))
+    assert figure.axes[0].get_ylim()[1] < 62 and "really at (25, 150)" in words(figure)
+    page = visit(trace)
+    assert colours_in_replay(page, np.array([(25, 60)]), (0, 50, 0, 60)) == [style.YELLOW]
+    assert "really at (25, 150)" in page.inner_text("#replay")
