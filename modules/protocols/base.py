@@ -1,5 +1,6 @@
 """The interfaces of protocols: without periods, with them, and for coverage."""
 
+import functools
 import math
 import warnings
 from abc import ABC, abstractmethod
@@ -84,6 +85,8 @@ class Protocol(NodePart, ABC):
             self.warn_of_late_packets()
         self.address = self.place.address
         self.period_number = -1
+        self._hand_down = self.network.bind(Send)
+        self._last_to: dict[int, Send] = {}
         self._timers: list[Timer] = []
         self._most_timers = _MOST_TIMERS
         self.power.threshold = self.energy_threshold
@@ -112,17 +115,22 @@ class Protocol(NodePart, ABC):
         On a shared medium it leaves at a random instant of the next ``spread`` seconds, and the radio stays on until
         then. By default, that is most of an exchange if one begins now, when all nodes tend to send; else it is 0.
         """
-        if self.power.live and not self.power.radio.on:
+        if not self.power.radio.on and self.power.live:
             raise RuntimeError(f"cannot send {type(packet).__name__} in {self.power.status.name}: the radio is off")
-        if (power is not None and (distance is not None or not power > 0)) or not (distance is None or distance >= 0):
+        if to is not None and group is None and power is None and distance is None:
+            request = self._last_to.get(to)  # for a packet that is sent again, making it anew is much of the cost
+            if request is None or request.packet is not packet:
+                request = self._last_to[to] = Send(packet, to, None)
+        elif (power is not None and (distance is not None or not power > 0)) or not (distance is None or distance >= 0):
             raise ValueError(f"a send names a power above 0 or a distance from 0, not {power=} and {distance=}")
-        request = Send(packet, to, group, power, distance)
+        else:
+            request = Send(packet, to, group, power, distance)
         if spread is not None and not 0 <= spread < math.inf:
             raise ValueError(f"a send is spread over 0 or more seconds, not {spread}")
         if self._shares_medium and (window := self._usual_spread() if spread is None else spread):
-            self.routing.pacer.within(window, lambda: self.network.deliver(request))
+            self.routing.pacer.within(window, functools.partial(self._hand_down, request))
         else:
-            self.network.deliver(request)
+            self._hand_down(request)
 
     def after(self, seconds: float, callback: Callable[..., object], message: object = None) -> Timer:
         """As ``schedule``, but the timer lapses when the node stops or, with periods, when the period ends."""
@@ -153,6 +161,10 @@ class Protocol(NodePart, ABC):
         """Add a remark to the event log, if one is kept."""
         self.log("note", text, peer)
 
+    def longest_exchange(self) -> float:
+        """The most seconds to which a shared medium may stretch the default ``exchange_time``."""
+        return math.inf
+
     def warn_of_late_packets(self) -> None:
         cause = "packets outlast the exchange, so nodes decide without them"
         advice = "raise **.exchange_time" + ("" if self._shares_medium else " or **.bitrate")
@@ -162,15 +174,16 @@ class Protocol(NodePart, ABC):
         routing = self.routing
         frames = self.frames_per_node * routing.load * routing.crowd
         ample = (_IDLE_FACTOR * frames + _SPARE_HOPS) * routing.hop_time if frames else 0.0
-        if "exchange_time" not in self._settings:
-            self.exchange_time = max(self.exchange_time, min(float(f"{ample:.2g}"), self._longest_exchange()))
+        if free := self._keeps_default("exchange_time", Protocol):
+            self.exchange_time = max(self.exchange_time, min(float(f"{ample:.2g}"), self.longest_exchange()))
         if self.exchange_time < ample / 2:
             cause = f"an exchange of {self.exchange_time:g}s is too short for this medium, so many packets will be lost"
-            remedy = "raise **.exchange_time" if "exchange_time" in self._settings else "nodes must meet less often"
+            remedy = "nodes must meet less often" if free else "raise **.exchange_time"
             warnings.warn(f"{cause}; {remedy}: it needs about {ample:.2g}s", PecnetWarning, stacklevel=1)
 
-    def _longest_exchange(self) -> float:
-        return math.inf
+    def _keeps_default(self, name: str, declared_by: "type[Protocol]") -> bool:
+        """Whether neither a setting nor a subclass has given that parameter a value."""
+        return name not in self._settings and self._anatomy.parameters[name] is declared_by._anatomy.parameters[name]
 
     def _usual_spread(self) -> float:
         since_period = self.now - round(self.now // self.place.period) * self.place.period
@@ -217,7 +230,7 @@ class PeriodicProtocol(Protocol):
     def start(self) -> None:
         self.schedule(0, self._open_period, priority=-1)
 
-    def _longest_exchange(self) -> float:
+    def longest_exchange(self) -> float:
         return self.place.period / 4
 
     def _open_period(self) -> None:

@@ -41,7 +41,7 @@ class CCP(Protocol):
         self._rng = self.rng("waits")
         self._last_answer: tuple[object, bool] = (None, True)
 
-    def _longest_exchange(self) -> float:
+    def longest_exchange(self) -> float:
         return self.check_interval / (2 * _END)
 
     def begin(self) -> None:

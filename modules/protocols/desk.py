@@ -55,8 +55,7 @@ class DESK(CoverageProtocol):
     def setup(self) -> None:
         super().setup()
         self._infers = self.routing.shared_medium
-        parameters = self._anatomy.parameters, DESK._anatomy.parameters
-        if self._infers and "max_wait" not in self._settings and parameters[0]["max_wait"] is parameters[1]["max_wait"]:
+        if self._infers and self._keeps_default("max_wait", DESK):
             self.max_wait = min(_SHARED_WAIT * self.exchange_time, self.place.period / 4)
         if self.max_wait + self.random_slot + 2 * self.exchange_time >= self.place.period:
             self.reject("max_wait", f"must leave time for sensing in a period of {self.place.period:g}s")
@@ -116,7 +115,8 @@ class DESK(CoverageProtocol):
         if self._negotiating and packet.sender in self._perimeter.covered_by:
             self._overlaps_active = True
             self._needs.pop(packet.sender, None)
-            self._uncovered &= ~self._perimeter.covered_by[packet.sender]
+            newly_covered = self._uncovered & self._perimeter.covered_by[packet.sender]
+            self._uncovered ^= newly_covered
             if self._infers:
                 # Some 30 ASK2SLEEPs from each node would swamp the air, and one that is lost would keep a node active.
                 # The same ACTIVATEs that would prompt them tell this node which of its neighbours are done with it.
@@ -124,21 +124,24 @@ class DESK(CoverageProtocol):
                 self._needed_by = {each for each in (*self._needed_by, packet.sender) if arcs[each] & self._uncovered}
             if packet.sender in self._perimeter.twins:
                 self._needed_by.clear()
-            self._release_neighbours()
+            if newly_covered:
+                self._release_neighbours()
             self._reconsider()
 
     @on(AskToSleep)
     def _is_released(self, packet: AskToSleep) -> None:
         if self._negotiating:
             self._needed_by.discard(packet.sender)
-            self._reconsider()
+            if not self._needed_by:
+                self._reconsider()
 
     @on(GoSleep)
     def _forget(self, packet: GoSleep) -> None:
         if self._negotiating:
             self._needed_by.discard(packet.sender)
             self._needs.pop(packet.sender, None)
-            self._reconsider()
+            if not (self._needs if self._activated else self._needed_by):
+                self._reconsider()
 
     def _release_neighbours(self) -> None:
         uncovered = self._uncovered
@@ -181,8 +184,11 @@ class _Perimeter:
     def arcs(self, heard: dict[int, Info]) -> dict[int, int]:
         """The arc of each of these neighbours whose disk overlaps this node's."""
         if not heard.keys() <= self._known.keys():
+            x, y, radius = self._disk
+            new = [heard[address] for address in heard.keys() - self._known.keys()]
             self._known |= heard
-            self._cut()
+            if any(math.hypot(info.x - x, info.y - y) < radius + info.sensing_range for info in new):
+                self._cut()
         return {address: arc for address, arc in self.arc_of.items() if address in heard}
 
     def _cut(self) -> None:

@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from pecnet.kernel import Module, Packet, gate, on, uses
 
@@ -40,6 +40,8 @@ class Routing(Module, ABC):
     def setup(self) -> None:
         self.address = self.place.address
         self._pass_down = self.lower.bind(Frame)
+        self._pass_up: dict[type, Callable[[Packet], object]] = {}
+        self._last_to: dict[int | None, Frame] = {}
 
     def join(self, group: Hashable) -> None:
         self.channel.table.join(self.address, group)
@@ -76,11 +78,16 @@ class Routing(Module, ABC):
 
     def transmit(self, request: Send, receivers: tuple[int, ...] | None, header: object = None) -> None:
         """Hand one hop of a packet to the radio."""
-        packet = request.packet
-        bits = packet.bits
-        if bits <= 0:
-            raise ValueError(f"{type(packet).__name__} has no size: give it `bits`")
-        self._pass_down(Frame(packet, bits, self.address, receivers, request, header))
+        frame = self._last_to.get(request.to)
+        if frame is None or frame.request is not request or frame.receivers != receivers or header is not None:
+            packet = request.packet
+            bits = packet.bits
+            if bits <= 0:
+                raise ValueError(f"{type(packet).__name__} has no size: give it `bits`")
+            frame = Frame(packet, bits, self.address, receivers, request, header)
+            if request.to is not None and request.group is request.power is request.distance is header is None:
+                self._last_to[request.to] = frame  # a protocol may repeat the request, and frames are dear to make
+        self._pass_down(frame)
 
     @on(Send)
     def _from_protocol(self, request: Send) -> None:
@@ -93,4 +100,9 @@ class Routing(Module, ABC):
     def _from_radio(self, frame: Frame) -> None:
         request = frame.request
         if (request.group is None or self.relay(frame)) and (request.to is None or request.to == self.address):
-            self.upper.deliver(frame.packet)
+            packet = frame.packet
+            try:
+                pass_up = self._pass_up[type(packet)]
+            except KeyError:
+                pass_up = self._pass_up[type(packet)] = self.upper.bind(type(packet))
+            pass_up(packet)
