@@ -19,6 +19,7 @@ from .place import NodePart, Place
 from .protocols.base import CoverageProtocol, Protocol
 from .radio.channel import Channel
 from .radio.frames import Frame, Send
+from .radio.medium import Medium
 from .radio.transceiver import Transceiver
 from .routing.base import Routing
 from .routing.collection import Collection, Junction
@@ -99,12 +100,17 @@ class BaseStation(Compound):
         fixed = not self.place.mobile and self.mobility is None
         alone = fixed and not self.channel.table.links[self.place.address]
         if alone and not any(device.radio.by_distance for device in self.devices):
-            advice = f"move it ({self._placed_by}) or raise **.communication_range or the radios' power"
-            warnings.warn(f"no node is within radio range of {self._called}; {advice}", PecnetWarning, stacklevel=1)
+            warnings.warn(self._why_alone(), PecnetWarning, stacklevel=1)
 
     def start(self) -> None:
         self.radio.switch(True)
         self._tell_place()
+
+    def _why_alone(self) -> str:
+        if isinstance(self.channel, Medium) and self.channel.propagation.measured_at is not None:
+            return f"{self._called} has no good link at the start of the measurements"
+        remedy = "**.communication_range" if self.channel.links_by_range else "**.transmit_power"
+        return f"no node is within radio range of {self._called}; move it ({self._placed_by}) or raise {remedy}"
 
     def _tell_place(self) -> None:
         self.record("station_x", self.place.x)

@@ -56,6 +56,8 @@ class CollectionTree(TreeRoutes):
 
     def collect(self, data: Data) -> None:
         self._reports += 1
+        if self.next_hop is None:
+            self.trickle.once()
         self._enqueue(_Waiting(data.readings, data.bits + HEADER, (self.address, self._reports, 0)))
 
     def receive(self, frame: Frame) -> None:

@@ -68,8 +68,8 @@ class TreeRoutes(Collection, ABC):
     def hear_beacon(self, sender: int, beacon: Beacon) -> None:
         if not self.is_sink and self.neighbours.hear(sender, beacon, self.next_hop, self.now):
             self.choose_parent()
-        if beacon.pull and self.member and self.cost < math.inf:
-            self.trickle.reset()
+        if beacon.pull and self.cost < math.inf:
+            self.trickle.once()  # a reset would have each node that wakes set off a train of beacons all round it
 
     def choose_parent(self) -> None:
         parent, cost = self.neighbours.best(self.now)
