@@ -16,6 +16,8 @@ from .routes import TreeRoutes
 
 _RECEIPT_HOPS = 8  # a receipt may have to wait behind other frames, at both ends
 _LONGEST_PAUSE = 16  # hops
+_MOST_HOPS = 255  # what the header can count
+_ASKING = 64  # shortest intervals between the pulls of a node whose readings wait for a route
 
 
 class _Waiting(NamedTuple):
@@ -46,6 +48,7 @@ class CollectionTree(TreeRoutes):
         # Whom the first of the queue is on its way to; and the timer of its receipt, or of a pause.
         self._sent_to: int | None = None
         self._timer: Timer | None = None
+        self._asking: Timer | None = None
         self._listening = False
         if self.power is not None:
             self.power.switched.subscribe(self._follow_status)
@@ -92,6 +95,14 @@ class CollectionTree(TreeRoutes):
             self.send(Report(readings, bits, identity, self.cost, self._needs_receipts), self.next_hop)
         elif self._listening and not self.member:
             self._stop(cause="no route")
+        elif self.queue and self._asking is None:
+            self._asking = self.schedule(_ASKING * self.quickest, self._ask)
+
+    def _ask(self) -> None:
+        self._asking = None
+        if self.queue and self.next_hop is None:
+            self.trickle.once()
+            self.forward()
 
     def _follow_status(self, _: object = None) -> None:
         power = self.power
@@ -133,7 +144,7 @@ class CollectionTree(TreeRoutes):
         elif identity not in self._forwarded and all(identity != each.identity for each in self.queue):
             readings = self.readings.take(self.address, report)
             self._check_route(sender, report.cost)
-            if hops + 1 >= self.max_cost:
+            if hops + 1 >= _MOST_HOPS:
                 self.readings.release(readings, "loop")
             else:
                 self._enqueue(_Waiting(readings, report.bits, identity))
@@ -146,12 +157,10 @@ class CollectionTree(TreeRoutes):
             self.send_beacon()
             return
         if cost <= self.cost:
-            self.trickle.reset()
+            self.trickle.once()
             if self._sent_to is None and self._timer is None:
                 self._timer = self.schedule(self.quickest, self._resume)  # the beacon goes first
-        entry = self.neighbours.get(child)
-        if entry is not None and entry.cost < math.inf:
-            entry.cost = math.inf
+        if self.neighbours.disown(child):
             self.choose_parent()
 
     def _enqueue(self, waiting: _Waiting) -> None:

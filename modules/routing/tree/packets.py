@@ -16,10 +16,14 @@ class Beacon(Packet):
 
     number: int
     cost: float
-    parent: int | None
+    #: Its parent, and so on up to a sink. None of these may take this route, which would close a loop.
+    path: tuple[int, ...]
     #: The sender has no route, and asks those that have one to speak up.
     pull: bool
-    bits = 56
+
+    @property
+    def bits(self) -> int:  # type: ignore[override]
+        return 40 + 16 * len(self.path)
 
 
 @attrs.frozen
