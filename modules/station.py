@@ -97,6 +97,7 @@ class BaseStation(Compound):
         wire_stack(self)
 
     def setup(self) -> None:
+        self._follow_nodes()
         fixed = not self.place.mobile and self.mobility is None
         alone = fixed and not self.channel.table.links[self.place.address]
         if alone and not any(device.radio.by_distance for device in self.devices):
@@ -111,6 +112,15 @@ class BaseStation(Compound):
             return f"{self._called} has no good link at the start of the measurements"
         remedy = "**.communication_range" if self.channel.links_by_range else "**.transmit_power"
         return f"no node is within radio range of {self._called}; move it ({self._placed_by}) or raise {remedy}"
+
+    def _follow_nodes(self) -> None:
+        """Take the agreed values again: a shared medium lengthens the nodes' exchanges in their setup."""
+        for device in self.devices:
+            client = getattr(device, "protocol", None)
+            if isinstance(client, StationProtocol) and client.station == self.place.address:
+                for name in client.agreed:
+                    setattr(self.controller, name, getattr(client, name))
+                return
 
     def _tell_place(self) -> None:
         self.record("station_x", self.place.x)

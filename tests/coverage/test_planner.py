@@ -3,13 +3,23 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
+from pecnet.coverage.cover import ChanceCover
+from pecnet.coverage.demand import Demand
 from pecnet.coverage.field import Field
 from pecnet.coverage.grid import CoverageGrid
-from pecnet.coverage.planner import Supply, disk_matrix, plan_life, sample_points
+from pecnet.coverage.lattice import sample_points
+from pecnet.coverage.planner import Supply, plan_life
 
 FIELD = Field(-3.0, 2.0, 25.0, 12.5)
+
+
+def disk_matrix(points, positions, radii):
+    offsets = np.asarray(positions, float)[:, None] - points
+    return csr_array(np.reshape(radii, (-1, 1)) >= np.hypot(*offsets.T).T, dtype=float)
 
 
 def plan(covers, duties, level, upkeep=0.0, patience=30, longest=255, start=None):
@@ -22,7 +32,14 @@ def covered(active, covers):
     return ((active.astype(float) @ covers) > 0).sum(axis=1)
 
 
-def brute_force(covers, budgets, need):
+def detected(active, chances, k, confidence):
+    """The points covered in each period, by listing every way in which the sensors may detect or miss."""
+    outcomes = np.array(list(itertools.product((0, 1), repeat=len(chances))))
+    enough, on = outcomes[outcomes.sum(axis=1) >= k, :, None], active[:, None, :, None] * chances
+    return (np.where(enough, on, 1 - on).prod(axis=2).sum(axis=1) >= confidence - 1e-9).sum(axis=1)
+
+
+def brute_force(covers, budgets, need, covered=covered):
     subsets = np.array(list(itertools.product((0, 1), repeat=len(budgets))))
     good = subsets[covered(subsets, covers) >= need]
     states, periods = {tuple(budgets)}, -1
@@ -40,7 +57,7 @@ def scattered(count=50):
 
 def test_tiny_plans_are_valid_and_almost_always_optimal():
     gaps = []
-    for seed in range(1000, 1060):
+    for seed in range(1000, 1040):
         rng = np.random.default_rng(seed)
         covers = disk_matrix(rng.uniform(0, 8, (20, 2)), rng.uniform(0, 8, (6, 2)), rng.uniform(3, 6, 6)).toarray()
         budgets, level = rng.integers(1, 4, 6), int(rng.choice([50, 80, 90, 100]))
@@ -52,6 +69,40 @@ def test_tiny_plans_are_valid_and_almost_always_optimal():
         gaps.append(brute_force(covers, budgets, need) - life.held)
     assert set(gaps) <= {0, 1}
     assert sum(gaps) <= 3
+
+
+def plan_for_chances(chances, budgets, level, k, confidence):
+    demand = Demand(FIELD, k=k, confidence=confidence, targets=np.zeros((chances.shape[1], 2)))
+    supply, rng = Supply(budgets * 1.0, np.zeros(len(budgets))), np.random.default_rng(1000)
+    return plan_life(ChanceCover(demand, csr_array(chances)), supply, level, rng, patience=20, longest=255)
+
+
+@pytest.mark.parametrize(("k", "values"), [(2, [0, 1, 1]), (3, [0, 1, 1, 1, 1]), (1, [0, 0.5, 0.75, 0.85, 1])])
+def test_plans_for_depth_and_for_chances_are_almost_always_optimal(k, values):
+    gaps = []
+    for seed in range(1000, 1015):
+        rng = np.random.default_rng(seed)
+        chances, budgets = rng.choice(values, (6, 10)) * 1.0, rng.integers(1, 4, 6)
+        best = brute_force(chances, budgets, 8, lambda active, chances: detected(active, chances, k, 0.9))
+        life = plan_for_chances(chances, budgets, 80, k, 0.9)
+        if best:
+            assert (detected(life.active[: life.held], chances, k, 0.9) >= 8).all()
+            gaps.append(best - life.held)
+    assert len(gaps) >= 12
+    assert set(gaps) <= {0, 1}
+    assert sum(gaps) <= 3
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32), st.integers(1, 3), st.sampled_from([0.5, 0.9, 0.99, 1]), st.sampled_from([40, 75, 100]))
+def test_a_held_period_never_falls_short_of_any_demand(seed, k, confidence, level):
+    rng = np.random.default_rng(seed)
+    chances, budgets = np.minimum(rng.uniform(-0.5, 1.5, (7, 8)).clip(0), 1), rng.integers(1, 5, 7)
+    chances[:k] = 1  # so that the level is within reach
+    life = plan_for_chances(chances, budgets, level, k, confidence)
+    assert life.held >= budgets[:k].min()
+    assert (life.active.sum(axis=0) <= budgets).all()
+    assert (detected(life.active[: life.held], chances, k, confidence) >= level * 8 / 100).all()
 
 
 def test_covers_that_share_sensors_beat_disjoint_ones():

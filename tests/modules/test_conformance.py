@@ -8,7 +8,7 @@ from pecnet.modules.conformance import checks
 
 PROTOCOLS = sorted(name for name, kind in pecnet.module_types().items() if issubclass(kind, Protocol))
 QUICKER = {
-    "Horizon": {"**.samples": 50},
+    "Horizon": {"**.patience": 2},
     "CCP": {"**.check_interval": "50min"},
     "PEAS": {"**.probe_interval": "30min", "**.measured_probes": 4},
 }

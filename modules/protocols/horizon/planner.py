@@ -3,21 +3,26 @@
 import math
 import time
 import warnings
+from collections.abc import Callable
 
 import attrs
 import numpy as np
 
 from pecnet import limits
 from pecnet.coverage.arrays import Bools
-from pecnet.coverage.planner import Supply, disk_matrix, plan_life, sample_points
+from pecnet.coverage.demand import Demand
+from pecnet.coverage.lattice import sample_points
+from pecnet.coverage.planner import Supply, plan_life
 from pecnet.errors import PecnetWarning
-from pecnet.kernel import on, param, signal, uses
+from pecnet.kernel import Packet, on, param, signal, uses
 
 from ...radio.transceiver import Transceiver
 from ...station import Controller
-from ..base import Info
 from ..solving import SolveRow
-from .packets import GROUP, LONGEST_PLAN, MOST_ATTEMPTS, Ack, Alive, Enrol, Schedule, Wait
+from .budget import Purse
+from .member import Member
+from .packets import GROUP, LONGEST_PLAN, MOST_ATTEMPTS, SPREAD, Ack, Alive, Budget, Call, Confirm, Enrol, Wait
+from .sight import cover_of
 
 #: The search reads this many entries in the time that the MCU's model gives to one non-zero.
 _ENTRIES_PER_NONZERO = 1000
@@ -25,22 +30,23 @@ _ENTRIES_PER_NONZERO = 1000
 _MOST_NEWCOMERS = 0.25
 #: Mending may happen in every period, so it gives up this many times sooner.
 _HASTE = 8
-
-
-@attrs.define
-class _Member:
-    """What the station believes of a node."""
-
-    info: Info
-    duties: float
-    upkeep: float
-    #: The periods of the schedule last sent to it.
-    told: frozenset[int] | None = None
-    confirmed: bool = False
+#: A sample measures a little otherwise than the demand, so a plan on one leaves this much less uncovered.
+_SAMPLE_MARGIN = 0.32
+_MOST_PLANS = 3  # in a period
+_ORDERS = 0.8  # of an exchange; the rest leaves time to announce another plan
+# With so many silent at a roll call, and that share of those heard, sleepers have failed too: all must confirm.
+_MANY, _MANY_SHARE = 3, 0.15
+_MOST_LATE = 0.05  # of the nodes
+# On a shared medium: hop times between two of the station's packets, and the most copies of a broadcast.
+_GAP, _MOST_COPIES = 4, 3
+_TOO_SHORT = (
+    "the base station's roll call is too short for its traffic, so it gives up live nodes; raise **.exchange_time"
+)
 
 
 @attrs.frozen
 class _Plan:
+    number: int
     #: By address, the periods in which the node is active.
     duties: dict[int, frozenset[int]]
     periods: range
@@ -49,135 +55,204 @@ class _Plan:
 
 
 class HorizonPlanner(Controller):
-    """Horizon's base station. It plans when nodes enrol, and again when one fails to answer for its duty."""
+    """Horizon's base station. It plans for the demand when nodes enrol, and again when one fails or runs short."""
 
-    target_coverage: float = param(96.6, "The share of the sample points, in %, to keep covered", above=0, max=100)
-    samples: int = param(300, "Sample points to a sensing disk of the usual range", min=1)
-    patience: int = param(100, "Sweeps after which the search gives up on one more period", min=0)
+    target_coverage: float | None = param(
+        None, "The share of the demand, in %, to keep covered; by default *.required_coverage", above=0, max=100
+    )
+    samples: int | None = param(
+        None, "Plan for this many points to a sensing disk, on no grid, in place of the demand's own", min=1
+    )
+    patience: int = param(100, "Sweeps over the sensors that the search spends on improving a plan", min=0)
     exchange_time: float = param("1s", "Taken from the nodes' protocol", above=0)
     attempts: int = param(10, "Taken from the nodes' protocol", min=1, max=MOST_ATTEMPTS)
     solves = signal("Each plan", row=SolveRow, table="solves")
     radio = uses(Transceiver)
 
     def setup(self) -> None:
-        field, radius = self.place.field, self.place.usual_sensing_range
-        disks = max(field.width / radius, 1) * max(field.height / radius, 1) / math.pi
-        count = self.samples * max(disks, 1)
-        limits.GRID_POINTS.check(count, self.where("samples"))
-        self._points = sample_points(field, math.ceil(count))
+        self._demand = self._demand_to_plan()
         self.routing.join(GROUP)
         self._period = -1
-        self._members: dict[int, _Member] = {}
-        self._heard: set[int] = set()
-        self._plan = _Plan({}, range(0), 0)
-        self._outdated = self._planning = False
-        self._nodes_leave = 0.0
+        self._members: dict[int, Member] = {}
+        self._plan = _Plan(0, {}, range(0), 0)
+        self._outdated = self._planning = self._suspects_all = False
+        self._plans_left = 0
+        self._late: set[int] = set()
         #: The most attempts that a node has needed: a broadcast, which nobody acknowledges, is sent as often.
         self._copies = 1
+
+    def _demand_to_plan(self) -> Demand:
+        demand, level = self.place.demand, self.place.demand.required
+        if self.samples is not None:
+            if demand.targets is not None:
+                self.reject("samples", "samples an area, but the demand is the targets of *.monitor.targets")
+            field, radius = self.place.field, self.place.usual_sensing_range
+            count = self.samples * max(max(field.width / radius, 1) * max(field.height / radius, 1) / math.pi, 1)
+            limits.GRID_POINTS.check(count, self.where("samples"))
+            points = sample_points(field, math.ceil(count))
+            points = points if demand.boundary is None else points[demand.contains(points)]
+            if not len(points):
+                self.reject("samples", "gives no point inside the boundary; raise it, or leave it out")
+            demand, level = attrs.evolve(demand, targets=points), level + _SAMPLE_MARGIN * (100 - level)
+        return attrs.evolve(demand, required=self.target_coverage or level)
 
     def start(self) -> None:
         self.schedule(0, self._open_period, priority=-1)
 
     def _open_period(self) -> None:
         for member in self._members.values():
-            member.duties -= member.upkeep + (self._period in (member.told or ()))
+            member.purse = member.purse.after(self._period in (member.told or ()))
         self._period += 1
-        self._heard.clear()
+        self._plans_left = _MOST_PLANS
+        self._late.clear()
+        self._roll_ends = self.now + self.exchange_time
+        grace = SPREAD * self.routing.shared_medium + 1 / (self.attempts + 1)
+        self.schedule(min(grace, 0.75) * self.exchange_time, self._call_the_silent)
         self.schedule(self.exchange_time, self._review)
         self.schedule_at((self._period + 1) * self.place.period, self._open_period, priority=-1)
 
     @on(Enrol)
     def _enrol(self, packet: Enrol) -> None:
-        address = packet.info.sender
-        if address not in self._heard or address not in self._members:
-            self._members[address] = _Member(packet.info, packet.duties, packet.upkeep)
-            self._outdated |= not self._suits(packet)
-        self._acknowledge(address, packet.attempt)
+        budget = packet.budget
+        self._members.setdefault(budget.sender, Member(packet.info, packet.sight, Purse(budget.duties, budget.upkeep)))
+        self._take_budget(budget)
 
-    def _suits(self, packet: Enrol) -> bool:
-        """Whether the plan has the node, and asks no more than it can give."""
-        planned = self._plan.duties.get(packet.info.sender)
-        if planned is None:
-            return False
-        steps = [period - self._period for period in planned if period >= self._period]
-        return not steps or len(steps) <= packet.duties - packet.upkeep * max(steps)
+    @on(Budget)
+    def _take_budget(self, packet: Budget) -> None:
+        member, purse = self._members[packet.sender], Purse(packet.duties, packet.upkeep)
+        self._outdated |= member.is_richer(purse, self._period)
+        member.purse, member.asked = purse, True
+        self._outdated |= not member.suits_plan(self._period)
+        self._note_answer(packet.sender, packet.attempt + 1)
 
     @on(Alive)
     def _note_alive(self, packet: Alive) -> None:
-        if packet.sender in self._members:  # one that was given up gets no answer, and so enrols again
-            self._acknowledge(packet.sender, packet.attempt)
+        self._note_answer(packet.sender, packet.attempt)
 
-    def _acknowledge(self, address: int, attempt: int) -> None:
-        if self.now > self._period * self.place.period + self.exchange_time:
-            warnings.warn(
-                "the base station's roll call is too short for its traffic, so it gives up live nodes; "
-                "raise **.exchange_time",
-                PecnetWarning,
-                stacklevel=1,
-            )
-        self._heard.add(address)
-        self._copies = max(self._copies, attempt + 1)
-        self.send(Ack(address), address, group=GROUP)
+    def _note_answer(self, address: int, attempts: int) -> None:
+        if self.now > self._roll_ends:
+            self._late.add(address)
+            if len(self._late) > _MOST_LATE * len(self._members):
+                _warn(_TOO_SHORT)
+        self._hear(address)
+        if attempts:
+            self._copies = max(self._copies, attempts)
+            self.send(Ack(), address, group=GROUP)
+
+    @on(Confirm)
+    def _note_confirmed(self, packet: Confirm) -> None:
+        member = self._hear(packet.sender)
+        member.confirmed |= packet.plan == member.told_plan
+
+    def _hear(self, address: int) -> Member:
+        member = self._members[address]
+        self._outdated |= member.missed is not None
+        member.heard, member.missed = self._period, None
+        return member
+
+    def _call_the_silent(self) -> None:
+        for address, member in self._members.items():
+            # One that was given up may only have been out of touch. It is called after 1, 2, 4, ... periods.
+            if member.missed is not None and (self._period - member.missed).bit_count() == 1:
+                self.send(Call(), address, group=GROUP)
+        self._chase(lambda member: Call() if member.owes_answer(self._period) else None, self._roll_ends)
+
+    def _chase(self, packet_for: Callable[[Member], Packet | None], until: float) -> None:
+        """Send each member its packet, again and again while it has one."""
+        pause = (until - self.now) / self.attempts
+
+        def send_to(address: int) -> None:
+            if (packet := packet_for(self._members[address])) is not None:
+                self.send(packet, address, group=GROUP)
+
+        def go_round(left: int) -> None:
+            due = {address: packet for address, member in self._members.items() if (packet := packet_for(member))}
+            if self.routing.shared_medium and due:
+                gap = min(_GAP * self.routing.hop_time, (until - self.now) / len(due))
+                for turn, address in enumerate(due):
+                    self.schedule(turn * gap, send_to, address)
+                sending = gap * len(due)
+            else:
+                for address, packet in due.items():
+                    self.send(packet, address, group=GROUP)
+                sending = sum(packet.bits for packet in due.values()) / self.radio.bitrate
+                if sending > self.exchange_time:
+                    _warn(_TOO_SHORT)
+            if due and left > 1 and self.now + sending + pause < until:
+                self.schedule(sending + pause, go_round, left - 1)
+
+        go_round(self.attempts)
 
     def _review(self) -> None:
-        for address, member in list(self._members.items()):
-            owes_answer = member.told is not None and (self._period in member.told or not member.confirmed)
-            if owes_answer and address not in self._heard:
-                self.log("note", "gives up a silent node", address)
-                del self._members[address]
-                self._outdated = True
+        silent = [address for address, member in self._members.items() if member.owes_answer(self._period)]
+        self._give_up(silent)
+        self._suspects_all = len(silent) >= max(_MANY, _MANY_SHARE * self._heard())
         run_out = self._plan.periods and self._period not in self._plan.periods
-        more_to_plan = run_out and any(member.duties >= 1 for member in self._members.values())
-        if (self._outdated or more_to_plan) and self._members and not self._planning:
+        more_to_plan = run_out and any(self._members[address].purse.duties >= 1 for address in self._present())
+        if (self._outdated or more_to_plan) and self._present() and not self._planning:
             self._replan()
         else:
             self._publish()
 
+    def _heard(self) -> int:
+        return sum(member.heard == self._period for member in self._members.values())
+
+    def _present(self) -> list[int]:
+        return sorted(address for address, member in self._members.items() if member.missed is None)
+
+    def _give_up(self, addresses: list[int]) -> None:
+        for address in addresses:
+            self.log("note", "gives up a silent node", address)
+            self._members[address].missed, self._outdated = self._period, True
+
     def _replan(self) -> None:
+        first = self._plans_left == _MOST_PLANS
         self._outdated, self._planning = False, True
+        self._plans_left -= 1
         plan, row = self._solve()
         self.solves.emit(row)
+        self.schedule(row.sensor_time, self._adopt, plan)
         if row.late:
-            warnings.warn(
+            _warn(
                 "the base station needs more than half a period for a plan, so the nodes get it in a later one; "
-                "use a faster station (*.station[0].mcu.scale) or fewer samples (**.controller.samples)",
-                PecnetWarning,
-                stacklevel=1,
+                "use a faster station (*.station[0].mcu.scale) or a shorter search (**.controller.patience)"
             )
-            self.schedule(row.sensor_time, self._adopt, plan)
-            self._publish()
-        else:
-            for _ in range(self._copies):
-                self.send(Wait(row.sensor_time), group=GROUP)
-            self.schedule(row.sensor_time, self._adopt, plan)
-            self.schedule(row.sensor_time, self._publish)
+        if row.late or not self._has_time(row.sensor_time):
+            if first:
+                self._publish()
+            return
+        for _ in range(min(self._copies, _MOST_COPIES) if self.routing.shared_medium else self._copies):
+            self.send(Wait(plan.number, row.sensor_time), group=GROUP)
+        self.schedule(row.sensor_time, self._publish)
+
+    def _has_time(self, planning: float) -> bool:
+        """Whether the nodes could still take their orders in this period."""
+        return self.now + planning + 1.5 * self.exchange_time <= (self._period + 1) * self.place.period
 
     def _solve(self) -> tuple[_Plan, SolveRow]:
-        started = time.perf_counter()
-        addresses = sorted(self._members)
+        started, addresses, level = time.perf_counter(), self._present(), self._demand.required
         members = [self._members[address] for address in addresses]
-        positions = [(member.info.x, member.info.y) for member in members]
-        covers = disk_matrix(self._points, positions, [member.info.sensing_range for member in members])
-        supply = Supply(np.array([each.duties for each in members]), np.array([each.upkeep for each in members]))
+        cover = cover_of(self._demand, [each.info for each in members], [each.sight for each in members])
+        supply = Supply(*np.array([(each.purse.duties, each.purse.upkeep) for each in members]).T)
         start = self._old_schedule(addresses)
         built = time.perf_counter()
         patience = self.patience if start is None else self.patience // _HASTE
-        life = plan_life(
-            covers, supply, self.target_coverage, self.rng(), patience=patience, longest=LONGEST_PLAN, start=start
-        )
+        life = plan_life(cover, supply, level, self.rng(), patience=patience, longest=LONGEST_PLAN, start=start)
         ended, nonzeros = time.perf_counter(), math.ceil(life.work / _ENTRIES_PER_NONZERO)
         seconds = self.mcu.sensor_time(nonzeros, ended - started)
-        duties = [frozenset((self._period + np.flatnonzero(column)).tolist()) for column in life.active.T]
-        periods = range(self._period, self._period + len(life.active))
-        plan = _Plan(dict(zip(addresses, duties, strict=True)), periods, self._period + life.held)
-        return plan, SolveRow(
+        columns = (frozenset((self._period + np.flatnonzero(column)).tolist()) for column in life.active.T)
+        duties, periods = (
+            dict(zip(addresses, columns, strict=True)),
+            range(self._period, self._period + len(life.active)),
+        )
+        return _Plan(self._plan.number + 1, duties, periods, self._period + life.held), SolveRow(
             period=self._period,
             leader=self.place.address,
             subregion=self.place.subregion,
             solver=type(self).__name__,
             sensors=len(members),
             nonzeros=nonzeros,
-            rows=len(self._points),
+            rows=len(self._demand),
             objective=life.held,
             late=seconds >= self.place.period / 2,
             build_time=built - started,
@@ -198,31 +273,25 @@ class HorizonPlanner(Controller):
 
     def _adopt(self, plan: _Plan) -> None:
         self._plan, self._planning = plan, False
+        for address, member in self._members.items():
+            member.planned = plan.duties.get(address)
 
     def _publish(self) -> None:
-        """Send each node its schedule, unless it is known to have it."""
-        for address, member in self._members.items():
-            if address in self._plan.duties:
-                ahead = frozenset(period for period in self._plan.duties[address] if period >= self._period)
-                if member.told is None or ahead != {period for period in member.told if period >= self._period}:
-                    member.told, member.confirmed = ahead, False
-        self._nodes_leave = self.now + self.exchange_time
-        self._send_schedules()
+        for member in self._members.values():
+            member.brief(self._plan.number, self._period, self._suspects_all)
+        self._suspects_all = False
+        self._chase(lambda member: member.orders(self._period), self.now + _ORDERS * self.exchange_time)
+        self.schedule(_ORDERS * self.exchange_time, self._check_orders)
 
-    def _send_schedules(self) -> None:
-        bits = 0
-        for address, member in self._members.items():
-            if member.told is not None and not member.confirmed:
-                periods = range(self._period, max(member.told, default=-1) + 1)
-                schedule = Schedule(tuple([period in member.told for period in periods]))
-                self.send(schedule, address, group=GROUP)
-                bits += schedule.bits
-        # The answers cannot come before the radio has got all this out.
-        pause = bits / self.radio.bitrate + self.exchange_time / self.attempts
-        if bits and self.now + pause < self._nodes_leave:
-            self.schedule(pause, self._send_schedules)
+    def _check_orders(self) -> None:
+        """A sleeper that has crashed is found only when it is given a duty. Another must then take that duty."""
+        silent = [each for each in self._present() if not self._members[each].confirmed]
+        needed = [each for each in silent if self._period in (self._members[each].told or ())]
+        if needed and self._plans_left and not self._planning and self._has_time(0):
+            self._give_up([each for each in silent if self._members[each].heard < self._period])
+            if self._outdated and self._present():
+                self._replan()
 
-    @on(Ack)
-    def _note_confirmed(self, packet: Ack) -> None:
-        if packet.node in self._members:
-            self._members[packet.node].confirmed = True
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PecnetWarning, stacklevel=1)
