@@ -183,7 +183,8 @@ class Protocol(NodePart, ABC):
 
     def _keeps_default(self, name: str, declared_by: "type[Protocol]") -> bool:
         """Whether neither a setting nor a subclass has given that parameter a value."""
-        return name not in self._settings and self._anatomy.parameters[name] is declared_by._anatomy.parameters[name]
+        own, declared = (kind._anatomy.parameters[name].default for kind in (type(self), declared_by))
+        return name not in self._settings and own == declared
 
     def _usual_spread(self) -> float:
         since_period = self.now - round(self.now // self.place.period) * self.place.period
