@@ -148,13 +148,16 @@ class Battery(EnergyStore):
                 ledger[term] += watts * each_watt
 
     def _settle(self) -> None:
+        now = self._clock.now
+        if now == self._settled_at and not self._packets:
+            return
         self._stored, drawn, harvested, spilled = self._forecast()
         self._book(self._ledger, drawn)
         if harvested:
             self._harvested += harvested
             self._spilled += spilled
             self._empty = self._empty and self._stored <= 0
-        self._packets, self._settled_at = 0.0, self._clock.now
+        self._packets, self._settled_at = 0.0, now
 
     def _check(self) -> None:
         self._settle()

@@ -202,8 +202,10 @@ class Protocol(NodePart, ABC):
             self.schedule_at((self.period_number + 1) * self.place.period, self._open_period, priority=-1)
 
     def _cancel_timers(self, _: object = None) -> None:
+        now = self._clock.now
         for timer in self._timers:
-            self.cancel(timer)
+            if timer[0] >= now:
+                self.cancel(timer)
         self._timers.clear()
 
 

@@ -1,8 +1,8 @@
 """Routing by a table."""
 
-from typing import cast
+from typing import Any
 
-from ..radio.frames import Frame, Route, Send
+from ..radio.frames import Frame, Send
 from .base import Routing
 
 
@@ -15,7 +15,7 @@ class FewestHops(Routing):
             self.transmit(request, route[self.address], route)
 
     def relay(self, frame: Frame) -> bool:
-        route = cast("Route", frame.header)
+        route: Any = frame.header
         if self.address in route:
             self.transmit(frame.request, route[self.address], route)
         return True

@@ -38,8 +38,12 @@ class SensingUnit(Module):
         """The power manager calls this when the unit starts or stops sensing, in whatever status."""
         if powered != self.powered:
             self.powered = powered
-            if self._switches is not None:
-                self._switches += (self._clock.now, self._number if powered else -self._number)
+            if (log := self._switches) is not None:
+                now, number = self._clock.now, self._number if powered else -self._number
+                if log and log[-1] == -number and log[-2] == now:  # it undoes a switch of this very instant
+                    del log[-2:]
+                else:
+                    log += (now, number)
 
     def _footprint(self) -> Footprint:
         return Footprint(self.sensing_range, self.sensing_range)
