@@ -164,7 +164,10 @@ class Channel(Module, ABC):
             neighbours = self._within_reach(frame)
         addressed: Collection[int] | None = frame.receivers
         if addressed is not None:
-            listeners = [each for each in addressed if radios[each].on and each in neighbours]
+            listeners = []
+            for each in addressed:  # mostly one, for which a comprehension takes twice as long
+                if radios[each].on and each in neighbours:
+                    listeners.append(each)
         else:
             group = request.group
             members = None if group is None else self.table.members(group)
