@@ -76,7 +76,7 @@ _KNOWN = (
     Measure("readings_lost_(.+)", "Readings lost: {}", "", None, "lost:|{}"),
     Measure("readings_(.+)", "Readings {}", "", None, "readings|{}"),
     Measure("frames_(.+)", "Frames: {}", "", None, "frames:|{}"),
-    Measure("receptions_(.+)", "Receptions: {}", "", None, "received:|{}"),
+    Measure("receptions_(.+)", "Receptions: {}", "", None, "receptions:|{}"),
 )
 
 

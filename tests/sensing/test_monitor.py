@@ -246,3 +246,15 @@ def test_the_guide(tmp_path, monkeypatch):
     missed = np.minimum(np.linalg.norm(points - nodes, axis=2) / 5, 1) ** 4
     missed[(points[:, 0] < 25) != (nodes[..., 0] < 25)] = 1
     assert trace["periods/coverage"][0] == pytest.approx(100 * np.mean(missed.prod(axis=0) <= 0.1))
+
+
+def test_the_examples_of_the_model_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands, lines = re.findall(r"```\w+\n(.*?)```", (DOCS / "models" / "sensing.md").read_text(), flags=re.S)
+    Path("site.ini").write_text(f"[General]\n{lines}")
+    (trace,) = pecnet.run("site.ini", nodes=60, periods=1)  # with no warning
+    assert len(Scene(trace).demand) == 51 * 13 + 26 * 13 - 7 * 7
+    warnings.simplefilter("ignore", PecnetWarning)
+    for line in commands.splitlines():
+        result = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
+        assert result.exit_code == 0, result.output

@@ -13,6 +13,7 @@ import pytest
 import pecnet
 from pecnet.analysis import compare
 from pecnet.latency.bench import bench_solver
+from pecnet.modules import SensingUnit
 
 OLD = Path(__file__).with_name("format-1.h5")
 PAGE = Path(__file__).parents[2] / "docs" / "reference" / "trace-format.md"
@@ -84,3 +85,23 @@ def test_the_manual_lists_every_column_with_its_unit(new):
         key: unit for key, (unit, _, _) in layout(new).items() if key[0] in {*new.tables} - {"modules", "connections"}
     }
     assert {key: unit for key, unit in listed.items() if key[0] != "signals/NAME"} == stored
+
+
+@pytest.mark.filterwarnings("ignore::pecnet.PecnetWarning")
+def test_the_manual_names_what_only_some_runs_have(tmp_path):
+    class Own(SensingUnit):
+        def detection(self, points):
+            return super().detection(points) / 2
+
+    (targets := tmp_path / "targets.csv").write_text("x,y\n1,2\n30,20\n")
+    settings = {"**.mobility.typename": "RandomWaypoint", "**.sensor.typename": Own, "**.targets": str(targets)}
+    moving = {"**.app.typename": "Reporter", "**.collection.typename": "OneHop", **settings}
+    traces = [
+        *pecnet.run(protocol="AlwaysOn", nodes=5, periods=1, settings=moving),
+        *pecnet.run("realistic", protocol="GAF", nodes=5, periods=1),
+    ]
+    named = set(re.findall(r"`/?([\w/]+)`", PAGE.read_text(encoding="utf-8")))
+    stored = {name for trace in traces for key in layout(trace) for name in key}
+    assert {"sinks", "sink_x", "next_hop", "detections", "targets", "sensors"} <= stored <= named
+    kinds = r"(frames_|readings_lost_|receptions_).+"
+    assert not [name for trace in traces for name in trace.results.keys() - named if not re.fullmatch(kinds, name)]
