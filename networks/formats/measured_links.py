@@ -70,13 +70,15 @@ def read_links(path: Path) -> MeasuredLinks:
     has_delivery = "delivery" in columns or "level" not in columns
 
     def column(role: str, read: Callable[[str], object]) -> list[Any]:
-        place, known, values = columns.get(role), functools.cache(read), []
-        for line, cells in body if place is not None else ():
+        if role not in columns:
+            return [None] * len(body)
+        place, known, values = columns[role], functools.cache(read), []
+        for line, cells in body:
             try:
                 values.append(known(str(cells[place]) if place < len(cells) else ""))
             except ValueError as error:
                 raise source.error(line, str(error)) from None
-        return values or [None] * len(body)
+        return values
 
     senders, receivers, dates = column("sender", _id), column("receiver", _id), column("time", _date)
     times, end = [0.0] * len(body), 0.0

@@ -30,8 +30,7 @@ class Projection:
         meridian = np.arctan2(zenith[1], zenith[0])
         east = np.array([-np.sin(meridian), np.cos(meridian), 0.0])
         north = np.cross(zenith / (np.linalg.norm(zenith) or 1), east)
-        centred = cls(*(tuple(vector.tolist()) for vector in (points.mean(axis=0), east, north)))
-        centred = attrs.evolve(centred, reach=reach)
+        centred = cls(tuple(points.mean(axis=0).tolist()), tuple(east.tolist()), tuple(north.tolist()), reach=reach)
         return attrs.evolve(centred, origin=tuple(centred._plane(degrees).min(axis=0).tolist()))
 
     def __call__(self, degrees: ArrayLike) -> NDArray[np.float64]:
