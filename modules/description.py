@@ -3,10 +3,12 @@
 import attrs
 
 from pecnet.coverage.demand import Demand
+from pecnet.coverage.field import Tiling
 from pecnet.deployment import Deployment
 from pecnet.kernel import Module, Signal, signal, uses
 
 from .node import SensorNode
+from .protocols.leader import LeaderProtocol
 from .radio.channel import Channel
 from .records import DemandRow, DetectionRow, LinkRow, NodeRow, SensorRow, SubregionRow, TargetRow
 from .sensing.gauge import Gauge
@@ -50,8 +52,8 @@ class Describer(Module):
             ranges = node.sensor.sensing_range, node.radio.communication_range
             needs = power.active, power.listening, power.computation, power.sleep, node.protocol.energy_threshold
             self.nodes.emit(NodeRow(name, place.subregion, place.x, place.y, energy, *ranges, *needs))
-        for index in range(len(tiling) if getattr(self.parent, "subregions", tiling) else 0):
-            self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))
+        if getattr(self.parent, "subregions", tiling):
+            self._describe_subregions(tiling)
         links = self.deployment.links if self.channel.links_by_range else self.channel.table.pairs()
         for a, b in () if links is None else links.tolist():
             self.links.emit(LinkRow(a, b))
@@ -60,6 +62,13 @@ class Describer(Module):
         self.demanded.emit(DemandRow(demand.k, demand.confidence, boundary, demand.required))
         for x, y in () if demand.targets is None else demand.targets.tolist():
             self.target_points.emit(TargetRow(x, y))
+
+    def _describe_subregions(self, tiling: Tiling) -> None:
+        for index in range(len(tiling)):
+            self.subregions.emit(SubregionRow(*attrs.astuple(tiling.cell(index))))
+        asked_for = any(getattr(self.parent, f"subregion_{name}", None) for name in ("columns", "rows"))
+        if not asked_for and not any(isinstance(node.protocol, LeaderProtocol) for node in self.node):
+            self.record("subregions_used", False)
 
     def _describe_sensing(self, gauge: Gauge) -> None:
         if self.footprints.listeners:

@@ -20,7 +20,7 @@ ENERGY_TERMS = ("communication", "listening", "computation", "active", "sleep")
 # Results that describe the sensor model's setting, and measure nothing.
 SETTING = frozenset(
     {"protocol", "end", "period", "grid_step", "station_x", "station_y", "coverage_measured", *FIELD_KEYS}
-    | {"positions_known", "radio_channel"}
+    | {"positions_known", "radio_channel", "subregions_used"}
 )
 DATA = ("delivery_ratio", "mean_delay")  # Results that are keys of a sensor run's summary too.
 OF_COVERAGE = ("lifetime_99", "lifetime_95", "lifetime_50", "early_coverage", "early_active_ratio")

@@ -28,6 +28,8 @@ class Scene:
         self.measured = bool(self._results.get("coverage_measured", True))
         #: False where the links were measured, and the positions only stand in.
         self.placed = bool(self._results.get("positions_known", True))
+        #: False where the subregions only group the nodes for charts, and no protocol goes by them.
+        self.divided = bool(self._results.get("subregions_used", True))
 
     @cached_property
     def demand(self) -> Demand:

@@ -48,7 +48,7 @@ def draw(axes: Axes, trace: Trace, scene: Scene, period: int | None, numbered: b
     """At a period's end, or at time 0. Returns its part of the legend."""
     area, cells, points, legend = scene.demand.field, sensors.subregions(trace), scene.positions(period), {}
     border = region(axes, scene, fill=False, linewidth=0.9, zorder=3)
-    if 1 < len(cells) <= MOST_SHAPES:
+    if 1 < len(cells) <= MOST_SHAPES and (scene.divided or numbered):
         across = [[(x, area.y), (x, area.y + area.height)] for x in np.unique(cells[:, 0])[1:]]
         along = [[(area.x, y), (area.x + area.width, y)] for y in np.unique(cells[:, 1])[1:]]
         lines = LineCollection([*across, *along], colors=style.GREY, zorder=2, alpha=shrink(len(points)), **_BORDERS)

@@ -40,7 +40,7 @@ def ground(trace: Trace, scene: Scene, frames: slice) -> dict[str, Any]:
         "field": [demand.field.x, demand.field.y, demand.field.width, demand.field.height],
         "bounds": np.transpose([everything.min(axis=0), everything.max(axis=0)]).ravel().tolist(),
         "rings": list(map(rounded, rings)),
-        "subregions": rounded(sensors.subregions(trace)),
+        "subregions": rounded(sensors.subregions(trace)) if scene.divided else [],
         "station": station,
         "x": rounded(start[:, 0]),
         "y": rounded(start[:, 1]),

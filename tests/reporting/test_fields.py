@@ -12,9 +12,11 @@ from matplotlib.text import Text
 
 import pecnet
 from pecnet import InputError, Module, Simulation, param, signal
+from pecnet.analysis.scene import Scene
 from pecnet.figures import style
 from pecnet.modules import SensingUnit
 from pecnet.modules.records import EnergyTerms, NodeRow, PeriodRow, SubregionRow
+from pecnet.reporting.ground import ground
 from pecnet.trace import record
 
 SMALL = {"*.topology.width": "24m", "*.topology.height": "12m"}
@@ -213,3 +215,12 @@ def test_real_clusters_and_their_distant_sink(visit):
     page = visit(trace)
     assert colours_in_replay(page, np.array([(25, 60)]), (0, 50, 0, 60)) == [style.YELLOW]
     assert "really at (25, 150)" in page.inner_text("#replay")
+
+
+@pytest.mark.parametrize(
+    ("protocol", "settings", "shown"), [("DiLCO", {}, True), ("GAF", {}, False), ("GAF", {"*.subregion_rows": 2}, True)]
+)
+def test_subregions_are_drawn_only_where_they_count(protocol, settings, shown):
+    (trace,) = pecnet.run(protocol=protocol, nodes=8, periods=1, settings=SMALL | settings)
+    assert ("subregion" in words(pecnet.plot(trace, "field"))) == shown
+    assert bool(ground(trace, Scene(trace), slice(0, 1))["subregions"]) == shown
