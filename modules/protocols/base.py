@@ -173,12 +173,12 @@ class Protocol(NodePart, ABC):
     def _fit_exchange(self) -> None:
         routing = self.routing
         frames = self.frames_per_node * routing.load * routing.crowd
-        ample = (_IDLE_FACTOR * frames + _SPARE_HOPS) * routing.hop_time if frames else 0.0
+        self._ample_exchange = ample = (_IDLE_FACTOR * frames + _SPARE_HOPS) * routing.hop_time if frames else 0.0
         if free := self._keeps_default("exchange_time", Protocol):
             self.exchange_time = max(self.exchange_time, min(float(f"{ample:.2g}"), self.longest_exchange()))
         if self.exchange_time < ample / 2:
             cause = f"an exchange of {self.exchange_time:g}s is too short for this medium, so many packets will be lost"
-            remedy = "nodes must meet less often" if free else "raise **.exchange_time"
+            remedy = "lengthen the time between exchanges, *.period say" if free else "raise **.exchange_time"
             warnings.warn(f"{cause}; {remedy}: it needs about {ample:.2g}s", PecnetWarning, stacklevel=1)
 
     def _keeps_default(self, name: str, declared_by: "type[Protocol]") -> bool:

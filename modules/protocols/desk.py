@@ -1,6 +1,7 @@
 """DESK: Distributed Energy-efficient Scheduling for k-coverage, at k = 1."""
 
 import math
+import warnings
 from collections.abc import Iterable
 
 import attrs
@@ -8,6 +9,7 @@ import numpy as np
 
 from pecnet.coverage.arrays import Bools
 from pecnet.coverage.perimeter import coverage_intervals
+from pecnet.errors import PecnetWarning
 from pecnet.kernel import Packet, Timer, on, param
 
 from ..energy.power import Status
@@ -55,8 +57,8 @@ class DESK(CoverageProtocol):
     def setup(self) -> None:
         super().setup()
         self._infers = self.routing.shared_medium
-        if self._infers and self._keeps_default("max_wait", DESK):
-            self.max_wait = min(_SHARED_WAIT * self.exchange_time, self.place.period / 4)
+        if self._infers:
+            self._fit_wait()
         if self.max_wait + self.random_slot + 2 * self.exchange_time >= self.place.period:
             self.reject("max_wait", f"must leave time for sensing in a period of {self.place.period:g}s")
         self._heard: dict[int, Info] = {}
@@ -64,6 +66,14 @@ class DESK(CoverageProtocol):
         self._ask = AskToSleep(self.address)
         self._timer: Timer | None = None
         self._negotiating = False
+
+    def _fit_wait(self) -> None:
+        if free := self._keeps_default("max_wait", DESK):
+            self.max_wait = min(_SHARED_WAIT * self.exchange_time, self.place.period / 4)
+        if self.max_wait < (ample := _SHARED_WAIT * self._ample_exchange) / 2:
+            cause = f"waits of up to {self.max_wait:g}s are too short for this medium, so too many nodes will be active"
+            remedy = "lengthen *.period" if free else "raise **.max_wait"
+            warnings.warn(f"{cause}; {remedy}: they need about {ample:.0f}s", PecnetWarning, stacklevel=1)
 
     def begin_period(self) -> None:
         self.power.enter(Status.COMMUNICATION)

@@ -15,6 +15,7 @@ from .base import CoverageProtocol, Info
 
 _SLOTS_PER_SQUARED_RANGE = 10  # the back-off of a node that misses the ideal spot by Rs
 _LAST_RESORT = 200  # slots; longer than any other back-off
+_SLOTS_PER_EXCHANGE = 50
 _DIRECTION_BITS = 8
 
 
@@ -40,7 +41,8 @@ class OGDC(CoverageProtocol):
 
     def setup(self) -> None:
         super().setup()
-        self._slot = self.slot or max(self.exchange_time / 50, 2 * self.routing.hop_time * self.routing.shared_medium)
+        two_hops = 2 * self.routing.hop_time if self.routing.shared_medium else 0.0
+        self._slot = self.slot or max(self.exchange_time / _SLOTS_PER_EXCHANGE, two_hops)
         longest = (2 - math.log2(self.volunteer_chance)) * self.exchange_time + _LAST_RESORT * self._slot
         if longest > self.place.period / 2:
             cause = f"lets a node wait {longest:.3g}s, over half the period of {self.place.period:g}s"
@@ -49,6 +51,10 @@ class OGDC(CoverageProtocol):
         self._rng = self.rng("waits")
         self._own: Disk = (0j, 0.0)
         self._timer: Timer | None = None
+
+    def longest_exchange(self) -> float:
+        left = self.place.period / 2 - _LAST_RESORT * (self.slot or 2 * self.routing.hop_time)
+        return left / (2 - math.log2(self.volunteer_chance) + _LAST_RESORT / _SLOTS_PER_EXCHANGE)
 
     def begin_period(self) -> None:
         own = (complex(self.place.x, self.place.y), self.sensor.sensing_range)

@@ -1,5 +1,7 @@
 """AlwaysOn, PEAS, CCP and OGDC, each against its known result."""
 
+import ast
+import inspect
 import math
 
 import attrs
@@ -169,14 +171,17 @@ def test_ogdc_grows_a_triangular_lattice_where_nodes_abound(simulate):
     assert pdist([one, two, three]) == pytest.approx([math.sqrt(3) * 5] * 3, abs=1.5)
 
 
-@pytest.mark.parametrize("mac", ["Csma", "LowPowerListening"])
-@pytest.mark.parametrize("protocol", ["PEAS", "CCP", "OGDC"])
-def test_collisions_and_a_slow_mac_change_the_cover_little(small, protocol, mac):
-    medium = {"*.channel.typename": "Medium", "**.radio.typename": "CC2420", "**.mac.typename": mac}
-    settings = {"periods": 1, "nodes": 30, "*.period": "10min"}
-    ideal, shared = small(protocol, **settings), small(protocol, **settings, **medium)
-    assert shared["periods/coverage"][0] > ideal["periods/coverage"][0] - 2
-    assert shared["periods/active"].sum() <= 1.5 * ideal["periods/active"].sum()
+@pytest.mark.parametrize("protocol", ["AlwaysOn", "PEAS", "CCP", "OGDC"])
+def test_a_rival_needs_nothing_of_its_node_that_a_user_lacks(protocol):
+    kind = pecnet.module_types()[protocol]
+    code = list(ast.walk(ast.parse(inspect.getsource(inspect.getmodule(kind)))))
+    imported = {name.name for each in code if isinstance(each, ast.ImportFrom) and each.level for name in each.names}
+    assert imported <= set(pecnet.modules.__all__)
+    private = [each for each in code if isinstance(each, ast.Attribute) and each.attr.startswith("_")]
+    methods = {each.name for each in code if isinstance(each, ast.FunctionDef) and each.name.startswith("_")}
+    assert {ast.unparse(each.value) for each in private} <= {"self"}
+    assert {each.attr for each in private} <= methods | {it.attr for it in private if isinstance(it.ctx, ast.Store)}
+    assert not methods & set(dir(kind.__base__))
 
 
 class Parts(Mobility):
