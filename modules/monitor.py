@@ -1,7 +1,6 @@
 """The coverage monitor: the only module that sees every node."""
 
 import hashlib
-import importlib
 import math
 import warnings
 from pathlib import Path
@@ -59,7 +58,9 @@ class CoverageMonitor(Describer):
         demand = Demand(deployment.field, required, self.k, deployment.boundary, self.confidence, self.grid_step)
         if self.targets is None:
             return attrs.evolve(demand, where=self.where("grid_step"))
-        targets = importlib.import_module("pecnet.networks.formats").read_points(self.targets, deployment.projection)
+        from pecnet.networks.formats import read_points
+
+        targets = read_points(self.targets, deployment.projection)
         if deployment.boundary is not None and (outside := np.count_nonzero(~demand.contains(targets))):
             cause = f"{outside} of the {len(targets)} targets lie outside the boundary, and count all the same"
             warnings.warn(f"{self.targets}: {cause}", PecnetWarning, stacklevel=1)

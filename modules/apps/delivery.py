@@ -27,7 +27,7 @@ class DeliveryLog:
         if self._moving_sinks:
             columns |= {"sink_x": _column(Floats, "m"), "sink_y": _column(Floats, "m")}
         self._row: Any = attrs.make_class("DeliveryRow", columns, (row,), frozen=True, eq=False)
-        return self._row  # type: ignore[no-any-return]
+        return self._row
 
     def close(self, row: PeriodRow, coverage_of: Callable[[Bools], float]) -> PeriodRow:
         heard, hops = np.zeros(self._nodes, dtype=bool), np.full(self._nodes, -1, dtype=np.int32)

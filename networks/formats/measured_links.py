@@ -70,9 +70,9 @@ def read_links(path: Path) -> MeasuredLinks:
     has_delivery = "delivery" in columns or "level" not in columns
 
     def column(role: str, read: Callable[[str], object]) -> list[Any]:
-        if role not in columns:
+        if (place := columns.get(role)) is None:
             return [None] * len(body)
-        place, known, values = columns[role], functools.cache(read), []
+        known, values = functools.cache(read), []
         for line, cells in body:
             try:
                 values.append(known(str(cells[place]) if place < len(cells) else ""))

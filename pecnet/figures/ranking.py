@@ -31,7 +31,7 @@ _Measured = Mapping[Trace, tuple[Mapping[str, float | None], Sequence[str]]]
 class _Entry:
     series: Series
     #: By seed and repetition.
-    values: Mapping[object, float]
+    values: Mapping[tuple[int, int], float]
     cut_short: bool
 
     @property

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import attrs
 import numpy as np
@@ -119,7 +119,7 @@ class Builder:
         defaults: dict[str, dict[str, Setting]] = {}
         for choice in choices.values():
             if choice.kind is not None and choice.kind.sibling_defaults:
-                for sibling, name, setting in _defaults_of(choice.kind):
+                for sibling, name, setting in _defaults_of(cast(Any, choice.kind)):
                     defaults.setdefault(sibling, {}).setdefault(name, setting)
         for name, slot in slots.items():
             if slot.vector:
