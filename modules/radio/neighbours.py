@@ -69,12 +69,15 @@ class NeighbourTable:
         """A fewest-hop tree over the group's live members, or the path to one of them; empty if there is none."""
         routes = self._routes.get(group)
         if routes is None:
-            live = sorted(member for member in self._members[group] if self.live[member])
-            routes = self._routes[group] = _GroupRoutes(live, self.links)
+            live = {member for member in self._members[group] if self.live[member]}
+            routes = self._routes[group] = _GroupRoutes({each: self._among(live, each) for each in sorted(live)})
         route = routes.known.get((origin, to))
         if route is None:
             route = routes.known[origin, to] = routes.tree(origin) if to is None else routes.path(origin, to)
         return route
+
+    def _among(self, members: set[int], address: int) -> list[int]:
+        return sorted(members.intersection(self.links[address]))
 
 
 class _UnsteadyTable(NeighbourTable):
@@ -120,6 +123,11 @@ class ChangingTable(_UnsteadyTable):
 
     def __init__(self, count: int, reached: Callable[[int], Collection[int]], clock: Callable[[], float]) -> None:
         super().__init__({address: _Mutual(address, reached) for address in range(count)}, clock)
+        self._reached = reached
+
+    def _among(self, members: set[int], address: int) -> list[int]:
+        # Whom a node reaches is dear to work out, so only members are asked.
+        return sorted(each for each in members.intersection(self._reached(address)) if address in self._reached(each))
 
 
 class _Mutual(Collection[int]):
@@ -157,11 +165,10 @@ class _InRange(Collection[int]):
 
 
 class _GroupRoutes:
-    def __init__(self, members: list[int], links: Mapping[int, Collection[int]]) -> None:
-        inside = set(members)
+    def __init__(self, links: Mapping[int, list[int]]) -> None:
         self.known: dict[tuple[int, int | None], Route] = {}
-        self._graph: nx.Graph[int] = nx.empty_graph(members)
-        self._links = {member: sorted(inside.intersection(links[member])) for member in members}
+        self._graph: nx.Graph[int] = nx.empty_graph(list(links))
+        self._links = links
         self._parents: dict[int, dict[int, int]] = {}
 
     def tree(self, root: int) -> Route:

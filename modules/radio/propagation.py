@@ -83,24 +83,24 @@ class LogNormal(Propagation):
         luck = self._DEVIATIONS * math.hypot(self.shadowing, self.asymmetry / 2)
         others, distances = self.fleet.around(sender, max(self.median_range(most_loss + luck), self.reference_distance))
         loss = self.reference_loss + 10 * self.exponent * np.log10(np.maximum(distances / self.reference_distance, 1))
-        pairs = (np.minimum(others, sender) << 32 | np.maximum(others, sender)).astype(np.uint64)
-        if self.shadowing:
-            loss += self.shadowing * _normal(pairs, self._keys[0])
-        if self.asymmetry:
-            loss += np.sign(others - sender) * self.asymmetry / 2 * _normal(pairs, self._keys[1])
+        if luck:
+            pairs = (np.minimum(others, sender) << 32 | np.maximum(others, sender)).astype(np.uint64)
+            shadow, skew = _normal(pairs, self._keys)
+            loss += self.shadowing * shadow
+            loss += np.sign(others - sender) * self.asymmetry / 2 * skew
         heard = loss <= most_loss
         return Links(others[heard].tolist(), np.maximum(loss[heard], 0), until=self._until())
 
     @functools.cached_property
     def _keys(self) -> NDArray[np.uint64]:
-        return self.rng("shadowing").integers(2**64, size=2, dtype=np.uint64)
+        return self.rng("shadowing").integers(2**64, size=(2, 1), dtype=np.uint64)
 
 
-def _normal(pairs: NDArray[np.uint64], key: np.uint64) -> Floats:
-    """A standard normal draw for each pair. It is a hash (SplitMix64's), so no table of pairs is kept."""
+def _normal(pairs: NDArray[np.uint64], keys: NDArray[np.uint64]) -> Floats:
+    """A standard normal draw for each key and pair. It is a hash (SplitMix64's), so no table of pairs is kept."""
     from scipy.special import ndtri
 
-    mixed = pairs * np.uint64(0x9E3779B97F4A7C15) + key
+    mixed = pairs * np.uint64(0x9E3779B97F4A7C15) + keys
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
     mixed ^= mixed >> np.uint64(31)
