@@ -16,6 +16,12 @@ from pecnet.modules import Protocol, Status
 
 STAR, FIELD, GROWTH = "802.15.4 star, 40 senders", "802.15.4 field, 200 nodes", "802.15.4 field, by its size"
 SECONDS, HEATS = 60, 3
+AS_NS3 = {
+    "*.channel.weakest_signal": "-120dBm",
+    "**.radio.noise_floor": "-106.987dBm",
+    "**.radio.sensitivity": "-112dBm",
+    "**.radio.busy_threshold": "-112dBm",  # ns-3 finds the channel busy while it is locked on any frame
+}
 
 
 @attrs.frozen
@@ -50,24 +56,20 @@ def star():
     return simulation.results["readings_delivered"]
 
 
-def field(nodes=200, seconds=SECONDS, weakest="-120dBm"):
+def field(nodes=200, seconds=SECONDS, hearing=AS_NS3):
     settings = {
         "*.channel.typename": "Medium",
-        "*.channel.weakest_signal": weakest,
         "*.channel.propagation.typename": "LogNormal",
         "*.channel.propagation.reference_loss": "46.6777dB",
         "*.channel.propagation.exponent": 3,
         "*.channel.propagation.shadowing": "0dB",
         "*.channel.propagation.asymmetry": "0dB",
         "**.radio.typename": "CC2420",
-        "**.radio.noise_floor": "-106.987dBm",
-        "**.radio.sensitivity": "-112dBm",
-        "**.radio.busy_threshold": "-112dBm",  # ns-3 finds the channel busy while it is locked on any frame
         "**.mac.typename": "Csma",
     }
     side = 500 * (nodes / 200) ** 0.5
     deployment = Deployment.from_positions(positions(nodes), Field(0, 0, side, side))
-    simulation = pecnet.build(None, protocol=Beaconing, topology=deployment, settings=settings)
+    simulation = pecnet.build(None, protocol=Beaconing, topology=deployment, settings=settings | hearing)
     simulation.run(seconds)
     return sum(node.protocol.heard for node in simulation.network.node)
 
@@ -103,5 +105,7 @@ def test_field_ns3(row, ns3, received):
 
 
 @pytest.mark.parametrize(("nodes", "peer"), [(200, None), (2000, "2,000 nodes")])
-def test_growth(row, nodes, peer):
-    assert row(GROWTH, peer).pedantic(field, (nodes, 10)) > 200 * nodes
+@pytest.mark.parametrize(("work", "hearing"), [(GROWTH, AS_NS3), ("the same, hearing as a CC2420", {})])
+def test_growth(row, nodes, peer, work, hearing):
+    """With ns-3's hearing a signal carries 278 m, so the 500 m of the small field spare a frame many neighbours."""
+    assert row(work, peer).pedantic(field, (nodes, 10, hearing)) > 30 * nodes

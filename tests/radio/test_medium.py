@@ -103,7 +103,8 @@ def test_log_normal_has_its_median_its_spread_and_its_asymmetry(air):
         loss[sender, links.receivers] = links.loss
     a, b = np.triu_indices(80, 1)
     luck = (loss[a, b] + loss[b, a]) / 2 - 55 - 24 * np.log10(np.maximum(1, np.hypot(*(positions[a] - positions[b]).T)))
-    assert (luck.mean(), luck.std(), (abs(luck) > 8).mean()) == pytest.approx((0, 4, 0.0455), abs=0.2)
+    assert (luck.mean(), luck.std()) == pytest.approx((0, 4), abs=0.2)
+    assert (abs(luck) > 8).mean() == pytest.approx(0.0455, abs=0.012)
     assert (loss[a, b] - loss[b, a]).std() == pytest.approx(1, abs=0.05)
     assert abs(np.corrcoef(luck[1:], luck[:-1])[0, 1]) < 0.06
     usable = {(one, other) for one, other in zip(a, b, strict=True) if max(loss[one, other], loss[other, one]) <= 80}
