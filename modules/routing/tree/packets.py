@@ -22,7 +22,7 @@ class Beacon(Packet):
     pull: bool
 
     @property
-    def bits(self) -> int:  # type: ignore[override]
+    def bits(self) -> int:
         return 40 + 16 * len(self.path)
 
 
