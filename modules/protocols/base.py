@@ -181,7 +181,7 @@ class Protocol(NodePart, ABC):
             remedy = "lengthen the time between exchanges, *.period say" if free else "raise **.exchange_time"
             warnings.warn(f"{cause}; {remedy}: it needs about {ample:.2g}s", PecnetWarning, stacklevel=1)
 
-    def _keeps_default(self, name: str, declared_by: "type[Protocol]") -> bool:
+    def _keeps_default(self, name: str, declared_by: type[NodePart]) -> bool:
         """Whether neither a setting nor a subclass has given that parameter a value."""
         own, declared = (kind._anatomy.parameters[name].default for kind in (type(self), declared_by))
         return name not in self._settings and own == declared
