@@ -43,8 +43,9 @@ def measures_coverage(trace: Trace) -> bool:
 
 
 def covers(summary: Mapping[str, Any]) -> bool:
-    """The same, from a run's summary."""
-    return summary["periods"] is not None and bool(summary["results"].get("coverage_measured", True))
+    """The same, from a run's summary. A run that gave its data within one period is about the data alone."""
+    periods, results = summary["periods"], summary["results"]
+    return periods is not None and bool(results.get("coverage_measured", True) and (periods or DATA[0] not in results))
 
 
 def lifetimes(
@@ -86,12 +87,15 @@ def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
     energy = np.sum([values for name, values in periods.items() if name.startswith("energy/")], axis=0)
     found: dict[str, Any] = {"protocol": results.get("protocol"), "nodes": nodes, "periods": length}
     found |= {"end": results.get("end"), "cut_short": []}
-    if covering := results.get("coverage_measured", True):
+    if covering := covers({"periods": length, "results": results}):
         found |= _coverage_metrics(periods, energy, found["end"], _levels(trace))
-    found |= (died := deaths(trace, length, nodes))
-    found["cut_short"] += [name for name, before in died.items() if before == length]
-    found["final_live_ratio"] = _mean(periods["live_ratio"][-1:])
-    found["energy_per_period"] = _mean(energy)
+    if covering or length:
+        found |= (died := deaths(trace, length, nodes))
+        found["cut_short"] += [name for name, before in died.items() if before == length]
+        found["final_live_ratio"] = _mean(periods["live_ratio"][-1:])
+        found["energy_per_period"] = _mean(energy)
+    if any(key.endswith(".radio.bills_control") and text == "false" for key, text in trace.parameters.items()):
+        found["free_control"] = True
     if np.any(periods.get("harvested", 0)):
         found |= {name: float(periods[name].sum()) for name in ("harvested", "spilled") if name in periods}
     found |= {name: results[name] for name in DATA if isinstance(results.get(name), int | float)}

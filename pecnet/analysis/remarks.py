@@ -41,6 +41,8 @@ def caveats(groups: Sequence[Summarised]) -> Iterator[str]:
     for key, note in _COUNTS.items():
         if count := sum(run.get(key, 0) for run in runs):
             yield f"{note}: {count:,}."
+    if free := [run for run in runs if run.get("free_control")]:
+        yield f"Only packets with readings cost energy{_among(free, len(runs))}: **.radio.bills_control is false."
     if count := sum(not run["repeatable"] for run in runs):
         yield f"Runs that depend on the host's clock, and are not repeatable: {count:,}."
     if count := sum(len(group.copies) for group, _ in groups):

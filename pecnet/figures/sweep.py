@@ -143,7 +143,7 @@ def _y_axis(axes: Axes, shown: Measure, grid: float | None) -> None:
     low, high = axes.get_ylim()
     if _FROM_ZERO.fullmatch(name):
         axes.set_ylim(0, max(1, 1.03 * high))
-    elif name.endswith("early_coverage"):
+    elif name.endswith(("early_coverage", "delivery_ratio")):
         axes.set_ylim(max(low, 0), min(high, 100 + 0.04 * (100 - low)))
 
 

@@ -145,6 +145,7 @@ def test_a_data_run_within_one_period_shows_its_data_alone():
     assert "result_mean_delay" not in {*results.runs(), *results.grouped()}
     assert all(part in text(*results) for part in ("91.50 0.0042 7", "queue full"))
     assert not any(part in text(*results) for part in ("Lifetime", "Nothing", "no route"))
+    assert not [name for name in results.grouped() if any(part in name for part in ("lifetime", "coverage", "death"))]
 
 
 def test_a_cause_that_never_occurred_in_a_run_counts_as_0():

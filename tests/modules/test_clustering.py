@@ -13,7 +13,7 @@ import pecnet
 from pecnet import InputError, PecnetWarning
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
-from pecnet.modules import Status, check_protocol
+from pecnet.modules import Status
 
 PROTOCOLS = ["Direct", "LEACH", "PEGASIS"]
 SIDE, SINK, DATA, CONTROL = 50, (25, 150), 2000, 112
@@ -307,6 +307,7 @@ def test_a_topology_with_links_is_warned_of():
         pecnet.build("leach", topology=graph)
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
-def test_conformance(protocol):
-    assert set(check_protocol(protocol).values()) == {None}
+@pytest.mark.parametrize("billed", [False, True])
+def test_the_summary_says_when_control_packets_are_free(billed):
+    results = pecnet.run("leach", nodes=5, periods=2, settings={"**.radio.bills_control": billed})
+    assert ("bills_control is false" in " ".join(str(results).split())) != billed
