@@ -1,4 +1,5 @@
 import collections
+import itertools
 
 import attrs
 import numpy as np
@@ -8,6 +9,7 @@ import pecnet
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
 from pecnet.modules import Controller, Info, SensingUnit, StationProtocol, Status, check_protocol
+from pecnet.modules.protocols.horizon.budget import Account
 
 HOUR = 3600
 BIT = 0.2575e-3
@@ -286,6 +288,21 @@ def test_the_reserve_follows_a_dear_radio():
     assert measured.solves[0].objective > best >= measured.lifetime(100) >= 0.9 * best
     foreseen = [row.period + row.objective for row in measured.solves if row.period <= 16][-1]
     assert best >= foreseen >= 0.9 * best
+
+
+def test_a_node_expects_to_afford_what_its_battery_would_pay_for():
+    account = Account(active=35, sleep=0.1, threshold=42, reserve=None)
+    for joules, sensed in [(1.1, False), (9.1, False), (1.1, False), (38, True), (38, True)]:
+        account.note(joules, sensed, replanned=False)
+
+    def lasts(energy, steps):
+        for step in range(max(steps)):
+            energy -= 38 if step in steps else 1.1
+        return energy >= 42
+
+    for energy, steps in itertools.product(range(40, 300, 7), [[0], [60], [0, 1, 2, 3], [3, 20, 21, 75]]):
+        assert account.expected(energy).affords(steps) == lasts(energy, steps)
+        assert account.offered(energy).spare(steps) < account.expected(energy).spare(steps)
 
 
 def test_overhearing_costs_little_life_and_few_plans():
