@@ -42,6 +42,8 @@ def command(source: str, output: Path | None, **options: Any) -> None:
     simulation = simulation or build(source, **options)
     click.echo(overview(simulation.network))
     if output:
+        if not simulation.network.topology.positions_known:
+            raise InputError.at(output, None, "not saved, since the nodes' positions are not known")
         if output.exists() and any(file.exists() and output.samefile(file) for file in simulation.input_files):
             raise InputError.at(output, None, "the topology is read from this file; save it under another name")
         (save,) = set(entry_points(group="pecnet.topologies", name="save"))

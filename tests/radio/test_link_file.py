@@ -214,3 +214,11 @@ def test_the_hint_for_links_given_as_a_topology_can_be_followed(text, tmp_path, 
     for rest, protocol in (unplaced, "AlwaysOn"), (["--topology", "nodes.csv"], "PeCO"):
         done = CliRunner().invoke(main, [*command, *channel, *rest])
         assert done.exit_code == 0 and re.search(rf"{protocol} +3 ", done.output), done.output
+
+
+def test_positions_that_stand_in_are_not_saved(keys, tmp_path):
+    settings = [part for key, value in keys(TRIANGLE).items() for part in ("--set", f"{key}={value}")]
+    (tmp_path / "a.ini").write_text("**.protocol.typename = AlwaysOn")
+    done = CliRunner().invoke(main, ["topology", str(tmp_path / "a.ini"), *settings, "-o", str(tmp_path / "a.csv")])
+    assert done.exit_code == 2 and "positions are not known" in done.stderr
+    assert not (tmp_path / "a.csv").exists()
