@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Source = str | os.PathLike[str] | Trace
+Sources = Source | Iterable[Source | Iterable[Source]]
 Columns = Sequence[str] | None
 
 
@@ -174,16 +175,14 @@ class Results:
         return rows.labels(self.traces, self.groups())
 
 
-def load(*sources: Source | Iterable[Source]) -> Results:
+def load(*sources: Sources) -> Results:
     """Open trace files, and the ``.h5`` files in and below folders.
 
     A file that cannot be read is named in a warning and in ``skipped``. If none can, that is an ``InputError``.
     """
     found: dict[object, Trace] = {}
     skipped: dict[str, str] = {}
-    for source in (
-        one for item in sources for one in ([item] if isinstance(item, str | os.PathLike | Trace) else item)
-    ):
+    for source in _flat(sources):
         if isinstance(source, Trace):
             found.setdefault(source, source)
             continue
@@ -200,6 +199,16 @@ def load(*sources: Source | Iterable[Source]) -> Results:
     for message in skipped.values():
         warnings.warn(f"skipped {message}", PecnetWarning, stacklevel=2)
     return Results(found.values(), skipped)
+
+
+def _flat(sources: Iterable[Any]) -> Iterator[Source]:
+    for source in sources:
+        if isinstance(source, str | os.PathLike | Trace):
+            yield source
+        elif isinstance(source, Iterable):
+            yield from _flat(source)
+        else:
+            raise InputError(f"cannot read {source!r}: give results, traces, or the paths of traces or folders")
 
 
 def _files(path: Path, skipped: dict[str, str]) -> list[Path]:

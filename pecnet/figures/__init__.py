@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from pecnet.analysis.metrics import is_sensor_run, measures_coverage
-from pecnet.analysis.results import Source, load
+from pecnet.analysis.results import Source, Sources, load
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.figures import (
     compounds,
@@ -31,11 +31,8 @@ from pecnet.figures import (
     wiring,
 )
 from pecnet.figures.selection import Selection
-from pecnet.trace import Trace
 
 __all__ = ["plot"]
-
-Sources = Source | Iterable[Source | Iterable[Source]]
 
 # The options that a kind takes are the parameters of its function.
 _FOR_SENSORS: dict[str, Callable[..., Figure]] = {
@@ -100,19 +97,9 @@ def plot(
         kind, more = last, more[:-1]
     if kind is not None:
         _check(kind, options)
-    selection = Selection(load(_flat([source, *more])), where or {})
+    selection = Selection(load(source, *(each for each in more if each is not None)), where or {})
     kind = kind or next((_IMPLIED[name] for name in _IMPLIED if name in options), None) or _usual(selection)[0]
     return draw(selection, kind, options)
-
-
-def _flat(sources: Iterable[Any]) -> Iterator[Source]:
-    for source in sources:
-        if isinstance(source, str | os.PathLike | Trace):
-            yield source
-        elif isinstance(source, Iterable):
-            yield from _flat(source)
-        elif source is not None:
-            raise InputError(f"cannot plot {source!r}: give results, traces, or the paths of traces or folders")
 
 
 def gallery(

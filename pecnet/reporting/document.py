@@ -10,11 +10,11 @@ import attrs
 import jinja2
 from markupsafe import Markup
 
-from pecnet.analysis.grouping import ORIGIN
+from pecnet.analysis.grouping import ORIGIN, Group
 from pecnet.analysis.metrics import finite, summarise
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.remarks import caveats
-from pecnet.analysis.results import Results, Source, load
+from pecnet.analysis.results import Results, Sources, load
 from pecnet.analysis.rows import summarised_groups
 from pecnet.analysis.sheets import Summarised
 from pecnet.analysis.summary import printable
@@ -48,7 +48,7 @@ _FIELD_COLOURS = {
 }
 
 
-def report(source: Results | Source | Iterable[Source], path: str | os.PathLike[str]) -> Path:
+def report(source: Sources, path: str | os.PathLike[str]) -> Path:
     """Write one HTML page on ``source``: results, or whatever ``pecnet.load`` takes. Returns its path."""
     path = Path(path)
     if os.path.isdir(path):
@@ -69,6 +69,8 @@ def _render(results: Results) -> str:
     lines, curve_notes = curves(bare, {trace: series for trace, (_, series) in read.items()})
     packed, replay_notes = replays(groups)
     filters = _filters(tables)
+    labels = {row.group: row.labels for family in tables for row in family.rows}
+    shown = [attrs.evolve(group, variables=labels[number]) for number, group in enumerate(bare)]
     timed = {number for number, (_, summaries) in enumerate(groups) if any(run["periods"] for run in summaries)}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -92,8 +94,8 @@ def _render(results: Results) -> str:
         pictures=pictures(list(read)),
         replays=packed,
         replay_notes=replay_notes,
-        parameters=parameters(bare),
-        study=finite(_study(groups, tables, filters, lines)),
+        parameters=parameters(shown),
+        study=finite(_study(shown, tables, filters, lines)),
         styles=_asset("report.css"),
         scripts=map(_asset, _SCRIPTS),
     )
@@ -112,7 +114,7 @@ def _filters(tables: Sequence[Family]) -> dict[str, list[str]]:
 
 
 def _study(
-    groups: Sequence[Summarised], tables: Sequence[Family], filters: dict[str, list[str]], lines: Sequence[Any]
+    groups: Sequence[Group], tables: Sequence[Family], filters: dict[str, list[str]], lines: Sequence[Any]
 ) -> dict[str, Any]:
     """What the scripts work from."""
     pairs = ((name, value) for name, values in filters.items() for value in values)
@@ -130,7 +132,7 @@ def _study(
                 "cells": [attrs.asdict(cell) for cell in rows[number].cells],
                 "curves": lines[number],
             }
-            for number, (group, _) in enumerate(groups)
+            for number, group in enumerate(groups)
         ],
     }
 

@@ -165,6 +165,18 @@ def test_parameters_that_differ_come_first(visit, study):
     assert "alpha" not in page.inner_text("#common")
 
 
+def test_a_group_has_one_name_throughout(tmp_path):
+    (tmp_path / "my.py").write_text("from pecnet.modules import GAF\nclass Mine(GAF): pass")
+    options = {"nodes": 5, "periods": 1, "protocol": [f"{tmp_path}/my.py:Mine"]}
+    runs = [pecnet.run(settings={"**.power.active": power}, **options) for power in (0.00972, 0.005)]
+    page = pecnet.report(runs, tmp_path / "a.html").read_text(encoding="utf-8")
+    labels = re.findall(r'"label":"([^"]*active=[^"]*)"', page)
+    assert [sorted(label.split(", ")) for label in labels] == [
+        [f"active={power}", "nodes=5", "protocol=Mine"] for power in ("5mW", "9.72mW")
+    ]
+    assert "0.00972W" not in page
+
+
 def test_pointing_at_a_node_shows_what_the_trace_holds(visit, study):
     page, path = visit(study), files(study, "PeCO", 30)[1]
     page.select_option("#group", label="protocol=PeCO, nodes=30")
