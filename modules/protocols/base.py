@@ -260,7 +260,8 @@ class CoverageProtocol(PeriodicProtocol):
         super().setup()
         if self.power.active * self.place.period > self.energy_threshold > 0 and not self.battery.rechargeable:
             self._warn_of_dear_periods()
-        self.battery.depleted.subscribe(self._note_flat)
+        else:
+            self.battery.depleted.subscribe(self._note_flat)
 
     def _warn_of_dear_periods(self) -> None:
         cost = self.power.active * self.place.period

@@ -18,7 +18,7 @@ def command(name: str | None) -> None:
 
     if name is None:
         described = sorted(map(describe, module_types()), key=lambda each: each["kind"])
-        rows = [{"name": it["name"], "kind": it["kind"], "doc": it["doc"].partition("\n")[0]} for it in described]
+        rows = [{"name": it["name"], "kind": it["kind"], "doc": _gist(it["doc"])} for it in described]
         _print_table(rows)
         click.echo("\nInterfaces to subclass. `pecnet modules NAME` describes one")
         _print_table([_interface_row(describe(kind)) for kind in interfaces().values()])
@@ -36,6 +36,10 @@ def command(name: str | None) -> None:
         if table:
             click.echo(f"\n{title}")
             _print_table(table)
+
+
+def _gist(doc: str) -> str:
+    return " ".join(doc.partition("\n\n")[0].split())
 
 
 def _methods(description: dict[str, Any], required: bool) -> list[dict[str, str]]:

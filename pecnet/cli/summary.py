@@ -7,6 +7,7 @@ import click
 
 from pecnet.cli.options import grid_option
 from pecnet.errors import InputError
+from pecnet.printing import printable
 
 
 @click.command("summary")
@@ -34,9 +35,12 @@ def command(
         found = pairings(summarised_groups(summaries), baseline)
         if csv:
             write_rows(paired_rows(found), csv)
-        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else paired_text(found))
+        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else printable(paired_text(found)))
         return
     groups = summarised_groups(summaries) if csv or not as_json else []
     if csv:
         write_rows(group_rows(groups, rounded=True), csv)
-    click.echo(json.dumps(list(summaries.values()), indent=2, allow_nan=False) if as_json else summary_text(groups))
+    if as_json:
+        click.echo(json.dumps(list(summaries.values()), indent=2, allow_nan=False))
+    else:
+        click.echo(printable(summary_text(groups)))

@@ -19,7 +19,8 @@ def overview(network: Any) -> str:
     """The field, links and coverage of a sensor network, then its first nodes and its last."""
     deployment = getattr(network, "deployment", None)
     if not isinstance(deployment, Deployment):
-        raise InputError(f"the network {type(network).__name__} has no topology")
+        advice = "to see its graph, run it and use pecnet plot --kind topology"
+        raise InputError(f"the network {type(network).__name__} has no topology of sensors; {advice}")
     count, field, positions = len(deployment), deployment.field, deployment.positions
     values = {key: np.array([attrgetter(key)(node) for node in network.node]) for key in PLAIN_NAMES}
     own = deployment.links

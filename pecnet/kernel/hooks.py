@@ -25,15 +25,13 @@ class Omission:
         hook, base = self.hook, self.base.__name__
         return f"{self.own.__name__}.{hook} does not call super().{hook}(), so {base}.{hook} is left out"
 
-    @property
-    def suspect(self) -> bool:
-        return _is_ours(self.base) and not _is_ours(self.own)
-
 
 def omissions(kind: type) -> Iterator[Omission]:
     for hook in ("setup", "start", "finish"):
         owners = [each for each in kind.__mro__ if hook in vars(each) and each is not Module]
         for own, base in itertools.pairwise(owners):
+            if _is_ours(own):  # Ours do so on purpose.
+                continue
             code = getattr(inspect.unwrap(vars(own)[hook]), "__code__", None)
             if code and hook not in code.co_names and not code.co_freevars:  # a closure may be a decorator's
                 yield Omission(hook, own, base)
@@ -46,7 +44,7 @@ class Hooks:
     def __init__(self, modules: Iterable[Module]) -> None:
         self._left_out: dict[type, Omission] = {}
         for kind in dict.fromkeys(map(type, modules)):
-            for omission in (each for each in omissions(kind) if each.suspect):
+            for omission in (each for each in omissions(kind) if _is_ours(each.base)):
                 interfaces = filter(inspect.isabstract, omission.base.__mro__)
                 if omission.hook == "start" and any("start" in vars(each) for each in interfaces):
                     self._left_out[kind] = omission

@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 from pecnet.errors import InputError
+from pecnet.values.display import readable
 from pecnet.values.expressions import Expression, parse
 from pecnet.values.units import Quantity, parse_unit
 
@@ -172,12 +173,16 @@ class Parameter:
             raise InputError(f"expected a whole number, not {show(value)}")
         result = typing.cast(float, kind(number))
         if self.min is not None and result < self.min:
-            raise InputError(f"must be at least {show(self.min, unit)}, not {show(result, unit)}")
+            raise _past("at least", self.min, result, unit)
         if self.above is not None and result <= self.above:
-            raise InputError(f"must be more than {show(self.above, unit)}, not {show(result, unit)}")
+            raise _past("more than", self.above, result, unit)
         if self.max is not None and result > self.max:
-            raise InputError(f"must be at most {show(self.max, unit)}, not {show(result, unit)}")
+            raise _past("at most", self.max, result, unit)
         return result
+
+
+def _past(side: str, limit: float, value: float, unit: str) -> InputError:
+    return InputError(f"must be {side} {readable(show(limit, unit))}, not {readable(show(value, unit))}")
 
 
 def show(value: object, unit: Unit = "") -> str:

@@ -50,7 +50,8 @@ def test_nodes_that_run_flat_in_mid_period_name_the_threshold():
 def test_a_dear_period_is_told_before_the_run(file, cause):
     with pytest.warns(PecnetWarning) as caught:
         pecnet.run(HERE / file, periods=1, nodes=10, jobs=1)
-    assert cause in str(caught[0].message)
+    (said,) = {str(each.message) for each in caught if "flat" in str(each.message)}
+    assert cause in said
 
 
 def test_default_subregions_fit_a_crowd():

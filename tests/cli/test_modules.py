@@ -55,3 +55,7 @@ def test_a_users_unfinished_class_shows_what_it_lacks(tmp_path):
 def test_a_misspelt_interface_gets_a_hint():
     status, text = printed("LeaderProtocl")
     assert status == 2 and "did you mean LeaderProtocol?" in text
+
+
+def test_the_list_cuts_no_sentence_short():
+    assert " ".join(pecnet.describe("LEACH")["doc"].split("\n\n")[0].split()) in printed()[1]

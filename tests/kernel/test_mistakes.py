@@ -101,3 +101,12 @@ def test_a_missing_attribute_names_the_setup_that_was_left_out():
         Simulation(Replaces).run()
     with pytest.raises(RunError, match=r"Forgets.setup does not call super\(\).setup\(\), so Base.setup is left out"):
         Simulation(Forgets).run()
+
+
+def test_only_the_users_own_omission_is_blamed():
+    class OwnSetup(Awake):
+        def setup(self):
+            self.heard = []
+
+    with pytest.warns(PecnetWarning), pytest.raises(RunError, match=r"so CoverageProtocol.setup is left out$"):
+        sensing(OwnSetup)

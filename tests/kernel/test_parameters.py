@@ -69,7 +69,7 @@ def test_values(name, text, value):
     [
         ("power", "5m", "expected a value in W, not 5m"),
         ("power", "5", "5 needs a unit, as in 5W"),
-        ("power", "-1W", "must be at least 0W"),
+        ("power", "-9.72mW", "must be at least 0W, not -9.72mW"),
         ("power", "true", "expected a number in W"),
         ("share", "2s", "expected a plain number"),
         ("share", "2", "must be at most 1"),

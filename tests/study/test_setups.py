@@ -126,3 +126,9 @@ def test_signs_that_the_output_lacks_are_spelt_out(monkeypatch, encoding, row):
     spell_out_missing_signs()
     print("≥ ─ 北", flush=True)
     assert stream.buffer.getvalue().decode(encoding).strip() == ("≥ ─ 北" if encoding == "utf-8" else r">= - \u5317")
+
+
+def test_a_summary_stays_aligned_in_a_windows_code_page(tmp_path):
+    pecnet.run(protocol="GAF", nodes=60, periods=1, output=tmp_path)
+    rule, row = CliRunner(charset="cp1252").invoke(main, ["summary", str(tmp_path)]).stdout.splitlines()[2:4]
+    assert ">=1" in row and len(row) == len(rule)
