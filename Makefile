@@ -34,7 +34,7 @@ lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) tests/lowest/pins.py >build/lowest/pins.txt
 	build/lowest/bin/pip install -q --no-compile -r build/lowest/pins.txt pytest -e .
-	build/lowest/bin/pytest -q tests/lowest/smoke.py
+	build/lowest/bin/pytest -q --noconftest tests/lowest/smoke.py
 
 bench: $(READY)
 	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds --raw results/performance/bench.txt
