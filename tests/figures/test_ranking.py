@@ -43,3 +43,9 @@ def test_it_refuses_an_unknown_metric_and_a_lone_series(runs):
         pecnet.plot(runs, kind="ranking", metric="life")
     with pytest.raises(InputError, match="two or more"):
         pecnet.plot(runs, kind="ranking", where={"draw": "9.7mW"})
+
+
+def test_the_studys_real_radio_is_that_of_realistic():
+    small = {"protocol": "GAF", "nodes": 30, "periods": 1, "repeat": 1}
+    (ranked,), (bundled,) = pecnet.run("ranking", config="RealRadio", **small), pecnet.run("realistic", **small)
+    assert ranked.results == bundled.results
