@@ -229,6 +229,17 @@ def test_of_two_trains_a_radio_follows_the_stronger(air, loss, capture, heard):
     assert [label for _, label in middle.heard] == heard
 
 
+@pytest.mark.parametrize(("rivals", "heard"), [(1, ["near"]), (12, [])])
+def test_weak_trains_add_up(air, rivals, heard):
+    losses = {(1, 0): 60} | {(2 + k, 0): 66.2 for k in range(rivals)}
+    simulation, (middle, near, *others) = air.build(2 + rivals, LPL, losses, settings=NO_BACKOFF)
+    near.at(1, label="near")
+    for other in others:
+        other.at(1)
+    simulation.run(2)
+    assert [label for _, label in middle.heard] == heard
+
+
 def test_the_outcome_tells_retries_from_fragments(air):
     simulation, (sender, _) = air.build(mac="Csma", settings={"*.channel.loss": 0.2, "**.max_retries": 30})
     seen = []

@@ -43,18 +43,28 @@ def test_a_frame_takes_its_time_and_meets_the_noise(air):
 
 @pytest.mark.parametrize(
     "rivals",
-    [[(60, 1e-6)], [(59, AIR / 2)], [(62, 1e-6), (62, AIR / 2)], [(62, AIR / 4), (62, AIR / 2), (70, 1e-6)]],
-    ids=["equal", "stronger, late", "two add up", "three"],
+    [
+        [(60, 1e-6, 39)],
+        [(59, AIR / 2, 39)],
+        [(62, 1e-6, 39), (62, AIR / 2, 39)],
+        [(62, AIR / 4, 39), (62, AIR / 2, 39), (70, 1e-6, 39)],
+        [(66.2, 1e-6, 39)] * 5,
+        [(60, 1e-6, 1), (60, AIR / 2, 1)],
+    ],
+    ids=["equal", "stronger, late", "two add up", "three", "each harmless alone", "one after the other"],
 )
 def test_interference_adds_bit_by_bit(air, rivals):
-    losses = {(1, 0): 60} | {(2 + k, 0): loss for k, (loss, _) in enumerate(rivals)}
+    losses = {(1, 0): 60} | {(2 + k, 0): loss for k, (loss, _, _) in enumerate(rivals)}
     simulation, (receiver, first, *others) = air.build(2 + len(rivals), losses=losses)
     for k in range(1, 801):
         first.at(k / 100, label="first")
-        for other, (_, late) in zip(others, rivals, strict=True):
-            other.at(k / 100 + late)
+        for other, (_, late, size) in zip(others, rivals, strict=True):
+            other.at(k / 100 + late, size=size)
     simulation.run(9)
-    din = [sum(10 ** (-loss / 10) for loss, late in rivals if late <= (bit + 0.5) * 4e-6) for bit in range(448)]
+    din = [
+        sum(10 ** (-loss / 10) for loss, late, size in rivals if 0 <= bit + 0.5 - late / 4e-6 < 8 * (size + 17))
+        for bit in range(448)
+    ]
     assert share(receiver.heard, 800) == math.prod(1 - bit_error_rate(1e-6 / (each + 1e-10)) for each in din)
     assert {label for _, label in receiver.heard} == {"first"}  # a later frame never takes over
 
