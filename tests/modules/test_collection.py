@@ -150,6 +150,30 @@ def test_nodes_that_are_cut_off_give_up_their_routes_and_keep_their_readings():
     assert nothing_lost(network)
 
 
+def test_nodes_that_are_cut_off_do_not_count_to_infinity():
+    changes = CSMA | {"*.node[0].protocol.sleeps": "[100s]", "**.app.interval": "1000h"}
+    simulation, network = build([(8, 0), (16, 0), (20, 3), (20, 0), (24, 3)], changes)
+    simulation.advance(99)
+    assert parents(network)[:2] == [5, 0]
+    simulation.advance(102)
+    assert parents(network) == [None] * 5
+
+
+def test_a_node_that_goes_to_sleep_with_no_route_loses_what_it_holds():
+    simulation, network = build([(30, 0)], CSMA | {"**.protocol.sleeps": "[50s]"})
+    simulation.run(100)
+    assert (network.readings.under_way, +network.readings.lost) == (0, {"no route": 5})
+    assert not network.node[0].radio.on
+
+
+def test_a_relay_forwards_one_copy_of_a_report_that_it_got_many_times():
+    simulation, network = build(LINE[:2], over({(0, 2): 1.0, (2, 0): 1.0, (1, 0): 1.0, (0, 1): 0.2}))
+    simulation.run(300)
+    assert network.channel.fates.drops["no ack"] > 5
+    assert network.readings.duplicates == 0
+    assert nothing_lost(network)
+
+
 @each_stack
 def test_a_loop_is_found_by_the_data_and_repaired(stack):
     simulation, network = build(LINE, stack | {"**.app.interval": "1min"})
