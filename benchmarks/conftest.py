@@ -6,11 +6,14 @@ its peers taking turns, and a ratio is the median over the heats.
 
 import os
 import platform
+import sys
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
 
 import pytest
+
+sys.path.append(str(Path(__file__).parent))  # for the peers' drivers, which the scripts here import too
 
 _LIBRARIES = ("numpy", "pyscipopt", "swiglpk", "highspy", "simpy", "wsnsimpy")
 _measured = {}
