@@ -22,7 +22,7 @@ from pecnet.modules import Csma, UnitDisk
 ROOT = Path(__file__).parents[1]
 NS3 = json.loads((ROOT / "tests" / "reference" / "ns3-802154.json").read_text(encoding="utf-8"))
 OUTPUT = ROOT / "results" / "radio"
-RUNS = int(sys.argv[1]) if len(sys.argv) > 1 else 10
+RUNS = int(sys.argv[1]) if len(sys.argv) > 1 else 4
 HIDDEN = {"**.communication_range": "15m"}
 #: Shape, senders, packets a second in all, and bytes of a frame.
 OTHERS = [
