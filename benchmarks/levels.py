@@ -38,7 +38,7 @@ def rows_of(folders):
                 "area": area[:life].mean() if life else np.nan,
                 "least_area": area[:life].min() if life else np.nan,
                 "area_lifetime": lifetime(area, level),
-                "lifetime_50": lifetime(coverage, 50),
+                "lifetime_50": lifetime(coverage, 50) if coverage[-1] < 50 else np.nan,
             }
 
 
