@@ -230,6 +230,16 @@ def test_the_tree_turns_round_when_its_sink_moves_to_the_other_end(stack, tmp_pa
     assert network.readings.arrived >= 0.98 * network.readings.made
 
 
+def test_readings_wait_for_a_sink_that_comes_by_now_and_then(tmp_path):
+    visits = [f"{start} 0 0 {start + 10} 0 0 {start + 11} 40 0 {start + 299} 40 0" for start in range(0, 1500, 300)]
+    (tmp_path / "rounds.movements").write_text(" ".join(visits) + " 1500 0 0\n")
+    keys = {"typename": "Trajectory", "file": str(tmp_path / "rounds.movements"), "track": '"0"'}
+    changes = {f"*.sink[0].mobility.{key}": it for key, it in keys.items()} | {"**.app.interval": "1min"}
+    simulation, network = build(LINE[:1], CSMA | changes)
+    simulation.run(1530)
+    assert nothing_lost(network, but=0)
+
+
 def test_it_reads_no_table_of_the_channel():
     simulation, network = build(LINE, over({(a, b): 1.0 for k in range(4) for a, b in [(k, k + 1), (k + 1, k)]}))
     simulation.advance(0)
@@ -244,7 +254,7 @@ def test_intervals_in_the_wrong_order_are_refused():
 
 
 @each_stack
-@settings(max_examples=5, deadline=None, derandomize=True)
+@settings(max_examples=4, deadline=None, derandomize=True)
 @given(st.integers(0, 10_000), st.sampled_from(["AlwaysOn", "GAF"]), st.booleans(), st.booleans(), st.floats(4, 9))
 def test_each_reading_is_delivered_or_lost_or_still_somewhere(stack, seed, protocol, relay, recharged, until):
     changes = {

@@ -10,14 +10,14 @@ _RISK = 6.0  # transmissions that a link which was heard only once must promise 
 _BEACONS_WORTH = 2.0  # transmissions of data; beacons show only one direction
 _HALF_LIFE = 7200.0  # s, of what data showed, so that a link which failed is tried again some day
 _ODDS = 1000.0  # against so many failures in a row, on a link that is as good as it was
-_MOST_PATIENCE = 256  # transmissions
+_MOST_PATIENCE, _PATIENCE_IF_MOVING = 256, 8  # transmissions
 
 
 class Neighbour:
     """One entry of the table. ``etx`` is the expected number of transmissions until one is acknowledged."""
 
-    def __init__(self, number: int, now: float) -> None:
-        self._number, self._aged, self._signs = number - 1, now, 0
+    def __init__(self, number: int, now: float, moving: bool) -> None:
+        self._number, self._aged, self._signs, self._moving = number - 1, now, 0, moving
         self._heard = self._sent = self._acked = self._tried = self._successes = 0.0
         self._patience: float | None = None
         #: Of its route; infinite if it has none, leads through this node, or has stopped answering.
@@ -53,6 +53,8 @@ class Neighbour:
 
     def _longest_bad_luck(self) -> float:
         """After s successes in t tries, n failures in a row have a chance of about (t / (t + n)) ** s."""
+        if self._moving:  # its record says little then
+            return _PATIENCE_IF_MOVING
         return min((self._tried + _BEACONS_WORTH) * (_ODDS ** (1 / max(self._successes, 1)) - 1), _MOST_PATIENCE)
 
     def _estimate(self) -> None:
@@ -68,9 +70,9 @@ _NEW_ETX = (1 + _DOUBT) ** 2
 class Neighbours(dict[int, Neighbour]):
     """By address, at most ``size``. One that is silent for ``lifetime`` seconds offers no route."""
 
-    def __init__(self, owner: int, size: int, lifetime: float) -> None:
+    def __init__(self, owner: int, size: int, lifetime: float, moves: bool) -> None:
         super().__init__()
-        self._owner, self._size, self._lifetime = owner, size, lifetime
+        self._owner, self._size, self._lifetime, self._moves = owner, size, lifetime, moves
 
     def hear(self, sender: int, beacon: Beacon, parent: int | None, now: float) -> Neighbour | None:
         """Take in a beacon. In a full table its sender replaces the worst but the parent, or is ignored."""
@@ -85,7 +87,7 @@ class Neighbours(dict[int, Neighbour]):
                 if worst is None:
                     return None
                 del self[worst]
-            entry = self[sender] = Neighbour(beacon.number, now)
+            entry = self[sender] = Neighbour(beacon.number, now, self._moves or beacon.moves)
         entry.hear(beacon.number, now)
         entry.cost, entry.path = cost, beacon.path
         return entry

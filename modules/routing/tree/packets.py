@@ -20,6 +20,8 @@ class Beacon(Packet):
     path: tuple[int, ...]
     #: The sender has no route, and asks those that have one to speak up.
     pull: bool
+    #: The sender moves, so a link to it may be gone at any time.
+    moves: bool = False
 
     @property
     def bits(self) -> int:

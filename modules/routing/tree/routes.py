@@ -7,6 +7,7 @@ from pecnet.kernel import param, signal
 
 from ...mac.base import Outcome
 from ...mac.csma import Csma
+from ...mobility.fleet import MovingPlace
 from ..collection import Collection
 from .estimates import Neighbours
 from .packets import Beacon
@@ -42,7 +43,8 @@ class TreeRoutes(Collection, ABC):
             given = "longest_interval" if "longest_interval" in self._settings else "shortest_interval"
             self.reject(given, f"the longest interval is less than the shortest, {self.quickest:g}s")
         self.trickle = Trickle(self, self.quickest, self.longest_interval, self._speak)
-        self.neighbours = Neighbours(self.address, self.table_size, _SILENCE * self.longest_interval)
+        self._moves = isinstance(self.place, MovingPlace)
+        self.neighbours = Neighbours(self.address, self.table_size, _SILENCE * self.longest_interval, self._moves)
         #: Whether it offers its route to others.
         self.member = False
         #: The parent's address, and the expected transmissions from here to a sink.
@@ -58,7 +60,7 @@ class TreeRoutes(Collection, ABC):
             self._beacon_waits = isinstance(self.mac, Csma)  # which tells when it is through
             self.advertised = cost = self.cost if self.member else math.inf
             path = (self.next_hop, *self.neighbours[self.next_hop].path) if self.next_hop is not None else ()
-            self.send(Beacon(self._beacons, cost, path, self.member and cost == math.inf))
+            self.send(Beacon(self._beacons, cost, path, self.member and cost == math.inf, self._moves))
 
     def done(self, outcome: Outcome) -> None:
         self._beacon_waits = False
