@@ -14,6 +14,7 @@ from pecnet.cli import main
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
+REALISTIC = ROOT / "networks" / "scenarios" / "realistic.ini"
 STEPS = re.split(r"^## \d+\. ", (ROOT / "docs" / "tutorial.md").read_text(), flags=re.M)[1:]
 
 
@@ -28,6 +29,8 @@ def follow(tmp_path, monkeypatch):
                 assert text == Path(file).read_text()
             elif language == "python":
                 exec(text, {})
+            elif language == "ini":
+                assert set(text.splitlines()) <= set(REALISTIC.read_text().splitlines())
             else:
                 for line in text.splitlines():
                     result = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
@@ -78,3 +81,13 @@ def test_aloha_follows_its_closed_form(follow):
         expected = [load * math.exp(-exposed * load) for load in runs["load"].astype(float)]
         assert runs["throughput"].tolist() == pytest.approx(expected, abs=0.008)
         assert runs["throughput"].max() == pytest.approx(peak, abs=0.008)
+
+
+def test_realistic(follow):
+    follow("From the paper's radio")
+    ideal, real = sorted(pecnet.load("out/real"), key=lambda trace: "delivery_ratio" in trace.results)
+    assert real["nodes/x"].tolist() == ideal["nodes/x"].tolist()
+    assert real.results["delivery_ratio"] >= 90
+    assert real["periods/delivered_coverage"] == pytest.approx(ideal["periods/coverage"], abs=3)
+    summary = CliRunner().invoke(main, ["summary", "out/real"]).output
+    assert all(heading in summary for heading in ("delivered %", "delay s", "hops", "reading"))
