@@ -1,54 +1,59 @@
-"""Sample points that stand for areas of a field, and the program that buys area with sensors."""
+"""Points that stand for a demand, and the program that buys them with sensors."""
 
+import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
-from pecnet import limits
 from pecnet.coverage.arrays import Bools, Floats, Ints
-from pecnet.coverage.disks import TOUCH, disks
 from pecnet.coverage.field import Tiling
 from pecnet.coverage.program import CoveringProgram
-from pecnet.coverage.reduced import equal_rows
+from pecnet.coverage.reduced import merged
 
-
-def centres_near(lattice: Tiling, positions: ArrayLike, radii: ArrayLike) -> Floats:
-    """The centres of the cells that meet the bounding box of some disks, at least one."""
-    x, y, radius = disks(positions, radii)
-    low, left = divmod(lattice.index((x - radius).min(), (y - radius).min()), lattice.columns)
-    high, right = divmod(lattice.index((x + radius).max(), (y + radius).max()), lattice.columns)
-    limits.GRID_POINTS.check((high - low + 1) * (right - left + 1))
-    cell = lattice.cell(0)
-    xs = cell.x + (np.arange(left, right + 1) + 0.5) * cell.width
-    ys = cell.y + (np.arange(low, high + 1) + 0.5) * cell.height
-    return np.column_stack([np.tile(xs, len(ys)), np.repeat(ys, len(xs))])
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def cells_of(tiling: Tiling, points: Floats) -> Ints:
-    """The cell that holds each point. The points must be strictly inside the field."""
+    """The cell that holds each point; for a point outside the field, the nearest cell."""
     field = tiling.field
-    column = ((points[:, 0] - field.x) * tiling.columns / field.width).astype(np.int64)
-    row = ((points[:, 1] - field.y) * tiling.rows / field.height).astype(np.int64)
-    return row * tiling.columns + column
+    column = np.clip(np.floor((points[:, 0] - field.x) * tiling.columns / field.width), 0, tiling.columns - 1)
+    row = np.clip(np.floor((points[:, 1] - field.y) * tiling.rows / field.height), 0, tiling.rows - 1)
+    cells: Ints = (row * tiling.columns + column).astype(np.int64)
+    return cells
 
 
-def holding(points: Floats, positions: ArrayLike, radii: ArrayLike) -> Bools:
-    """Points by disks: whether the disk holds the point."""
-    x, y, radius = disks(positions, radii)
-    limits.PROGRAM_CELLS.check(len(points) * len(x))
-    return (points[:, :1] - x) ** 2 + (points[:, 1:] - y) ** 2 <= (radius + TOUCH) ** 2
+def thinned(count: int, share: float) -> Bools:
+    """Flags for about that share of ``count`` points, spread evenly. A fixed stride would pick whole rows of a grid."""
+    return np.arange(count) * _GOLDEN % 1 < share
 
 
-def priced_program(members: Bools, worth: Floats, price: Floats) -> tuple[Ints, CoveringProgram] | None:
-    """Minimise the ``worth`` of the points left uncovered plus the ``price`` of the active sensors.
+@attrs.frozen(eq=False)
+class Purchase:
+    """A priced program, cut down to what can matter."""
 
-    Gives the sensors that are worth their price when alone, and the program over them; None if there are none.
-    No other sensor can be in an optimum, and the solvers' rule that one sensor stays active then changes nothing.
+    program: CoveringProgram
+    #: The sensor of each of its first columns.
+    useful: Ints
+    #: The size of the whole program, with a row for every point and a column for every sensor.
+    nonzeros: int
+
+    def sensors(self, cover: Bools) -> list[int]:
+        """The sensors that a solution activates."""
+        return list(self.useful[cover[: len(self.useful)]].tolist())
+
+
+def priced_program(members: Bools, lack: Ints, worth: float, price: Floats) -> Purchase | None:
+    """Minimise the ``price`` of the active sensors, plus ``worth`` for each cover that a point still lacks.
+
+    None if no sensor is worth its price when alone. Such a sensor is in no optimum, and without them the solvers'
+    rule that one sensor stays active changes nothing.
     """
-    useful = np.flatnonzero(worth @ members > price)
+    wanted = lack > 0
+    useful = np.flatnonzero(worth * members[wanted].sum(axis=0) > price)
     if not len(useful):
         return None
-    members = members[:, useful]
-    wanted = (worth > 0) & members.any(axis=1)
-    members = members[wanted]
-    first, group = equal_rows(members)
-    return useful, CoveringProgram(members[first], np.bincount(group, worth[wanted]), 0.0, price=price[useful])
+    wanted &= members[:, useful].any(axis=1)
+    # A program has one level, so free columns stand for the covers that a point has already.
+    level = int(lack[wanted].max(initial=1))
+    given = lack[wanted, None] < np.arange(2, level + 1)
+    columns, prices = np.hstack([members[wanted][:, useful], given]), np.append(price[useful], np.zeros(level - 1))
+    program = merged(CoveringProgram(columns, worth, 0.0, level, prices))
+    return Purchase(program, useful, 2 * (int(np.count_nonzero(members)) + len(members)))

@@ -1,1 +1,1 @@
-"""Seam: leaders who take turns."""
+"""Seam: leaders who take turns, and mend their district's cover together."""
