@@ -18,11 +18,13 @@ from .updates import UpdatingProtocol, wear_of
 
 #: The uncovered share for which ``price`` and ``feedback`` are given. They follow what the requirement allows.
 _USUAL_ALLOWANCE = 0.05
-_LEAST_ALLOWANCE = 0.001
+_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.2
 #: The part of the allowed holes at which prices rest; and the most that counts, since lost packets look like holes.
 _AIM, _WORST = 0.75, 2.0
 #: The part of the allowed holes that a wary district uses.
 _WARY = 0.25
+#: The part of ``last_discount`` that can be reached while the requirement is met. Only lasting failure adds the rest.
+_WHILE_MET = 0.75
 
 
 class PricingProtocol(UpdatingProtocol):
@@ -37,7 +39,7 @@ class PricingProtocol(UpdatingProtocol):
     scarcity_weight: float = param(2.5, "A price is multiplied by the sensor's scarcity to this power", min=0, max=10)
     ample_density: float = param(0.0, "With fewer sensors to a point, prices fall with the square of the ratio", min=0)
     feedback: float = param(30.0, "How fast the discount follows the district's holes", min=0)
-    last_discount: float = param(2.0, "Past this discount the requirement is given up", min=0, max=15)
+    last_discount: float = param(3.0, "Past this discount the requirement is given up", min=0, max=15)
     final_price: float = param(0.25, "Every sensor's price from then on, as a share of a usual disk", min=0)
 
     def setup(self) -> None:
@@ -90,7 +92,8 @@ class PricingProtocol(UpdatingProtocol):
         used = max(
             used, min(used / self.caution(self.period_number), _AIM)
         )  # caution is no reason to raise prices, nor to give up
-        return self.board.discount + self.feedback * _USUAL_ALLOWANCE**2 * (used**2 - _AIM**2)
+        discount = self.board.discount + self.feedback * _USUAL_ALLOWANCE**2 * (used**2 - _AIM**2)
+        return discount if holes > ground.allowed else min(discount, _WHILE_MET * self.last_discount)
 
     def _count_sensors(self) -> None:
         others = [disks for subregion, disks in self.board.censuses.items() if subregion != self.place.subregion]
@@ -104,7 +107,9 @@ class PricingProtocol(UpdatingProtocol):
         if member.sender not in self._base_prices:
             density, rivals = self._density, np.maximum(self._plenty[self.survey[self.disk(member)]], 1)
             scarcity = density * float((1 / rivals).sum()) / len(rivals) if len(rivals) else 1.0
-            allowance = max(1 - self.place.demand.required / 100, _LEAST_ALLOWANCE) / _USUAL_ALLOWANCE
+            allowance = min(max(1 - self.place.demand.required / 100, _LEAST_ALLOWANCE), _MOST_ALLOWANCE)
             sparseness = (density / max(density, self.ample_density)) ** 2
-            self._base_prices[member.sender] = self.price * allowance * sparseness * scarcity**self.scarcity_weight
+            self._base_prices[member.sender] = (
+                self.price * allowance / _USUAL_ALLOWANCE * sparseness * scarcity**self.scarcity_weight
+            )
         return self._base_prices[member.sender]
