@@ -3,14 +3,13 @@
 from .apps.readings import Data, Reading, Readings
 from .apps.reporter import App, Reporter
 from .conformance.checks import check_protocol
-from .conformance.runs import Outcome
 from .energy.battery import Battery
 from .energy.harvest import ConstantHarvester, Harvester
 from .energy.power import PowerManager, Status
 from .energy.solar import SolarPanel
 from .energy.store import EnergyStore, Term
 from .failures import Failures
-from .mac.base import Mac
+from .mac.base import Mac, Outcome
 from .mac.csma import Csma
 from .mac.low_power import LowPowerListening
 from .mcu import Mcu

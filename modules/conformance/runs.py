@@ -36,7 +36,7 @@ def scatter(seed: int = 0) -> Deployment:
 
 
 @attrs.frozen
-class Outcome:
+class History:
     fingerprint: str
     periods: list[PeriodRow]
 
@@ -63,7 +63,7 @@ class Suite:
         deployment: Deployment | None = None,
         periods: int = 6,
         watch: Callable[[SensorNetwork], object] | None = None,
-    ) -> Outcome:
+    ) -> History:
         """Run the protocol, and check what must hold in every run."""
         simulation = self._build(settings or {}, deployment or scatter(), periods)
         network, rows, gains = simulation.network, list[PeriodRow](), [0.0]
@@ -86,4 +86,4 @@ class Suite:
                 for address, status in enumerate(map(Status, row.status)):
                     require(status not in _UNDECIDED, f"node {address} ends period {period} in {status.name}")
             before = row.residual_energy
-        return Outcome(simulation.fingerprint, rows)
+        return History(simulation.fingerprint, rows)
