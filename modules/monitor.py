@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import warnings
 from pathlib import Path
 
 import attrs
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.demand import Demand
 from pecnet.deployment import Deployment
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import param, signal, uses
 
 from .apps.readings import Readings
@@ -63,7 +62,7 @@ class CoverageMonitor(Describer):
         targets = read_points(self.targets, deployment.projection)
         if deployment.boundary is not None and (outside := np.count_nonzero(~demand.contains(targets))):
             cause = f"{outside} of the {len(targets)} targets lie outside the boundary, and count all the same"
-            warnings.warn(f"{self.targets}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.targets}: {cause}")
         return attrs.evolve(demand, targets=targets, where=self.where("targets"))
 
     def coverage_of(self, nodes: ArrayLike) -> float:
@@ -104,14 +103,14 @@ class CoverageMonitor(Describer):
         if not self._harvests and all(
             node.battery.initial_energy < node.protocol.energy_threshold for node in self.node
         ):
-            warnings.warn("no node starts with its energy_threshold, so all switch off", PecnetWarning, stacklevel=1)
+            warn("no node starts with its energy_threshold, so all switch off")
         self.record("end", "time limit")
         self._open_period()
 
     def finish(self) -> None:
         self.record("state_digest", self._states.hexdigest())
         if self._packets_sent and not self._used[Term.COMMUNICATION]:
-            warnings.warn("packets were sent, but no radio charged its battery for them", PecnetWarning, stacklevel=1)
+            warn("packets were sent, but no radio charged its battery for them")
 
     @property
     def _harvests(self) -> bool:
@@ -190,7 +189,7 @@ class CoverageMonitor(Describer):
             self.covered.emit(CoveredRow(self._closed, np.packbits(covered).tobytes()))
         if (active & ~gauge.on).any():
             cause = "a sensing unit is on that was never told so by `switch(True)`, so mean_coverage is not known"
-            warnings.warn(cause, PecnetWarning, stacklevel=1)
+            warn(cause)
             mean = math.nan
         return 100.0 * int(np.count_nonzero(covered)) / len(covered), mean
 

@@ -1,7 +1,6 @@
 """What all bundled topologies share: an offset, a boundary, node parameters, and demands on the result."""
 
 import abc
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, cast
@@ -17,7 +16,7 @@ from pecnet.deployment.cells import NODE_KEY
 from pecnet.deployment.deployment import COMMUNICATION_RANGE, PLAIN_NAMES, SENSING_RANGE, bounding_field
 from pecnet.deployment.links import count_groups
 from pecnet.deployment.projection import Projection
-from pecnet.errors import InputError, PecnetWarning
+from pecnet.errors import InputError, warn
 from pecnet.kernel import Module, param
 from pecnet.values.expressions import parse
 
@@ -117,9 +116,9 @@ class Layout(Topology):
             field = bounding_field(np.vstack([corners, deployment.positions]))
             if sized:
                 cause = f"the boundary does not fit this size, so the field is {field.width:g} m x {field.height:g} m"
-                warnings.warn(f"{self.where(sized[0])}: {cause}", PecnetWarning, stacklevel=1)
+                warn(f"{self.where(sized[0])}: {cause}")
         if not polygons.holds(boundary, *deployment.positions.T).any():
-            warnings.warn(f"{self.where('boundary')}: no node lies inside the boundary", PecnetWarning, stacklevel=1)
+            warn(f"{self.where('boundary')}: no node lies inside the boundary")
         return attrs.evolve(deployment, field=field, boundary=boundary, projection=projection)
 
     def _moved(self, deployment: Deployment) -> Deployment:

@@ -1,6 +1,5 @@
 """Several topologies in one field."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ from pecnet.coverage import polygons
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment, Topology
 from pecnet.deployment.deployment import bounding_field
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import param, slots
 from pecnet.limits import NODES
 
@@ -57,7 +56,7 @@ class Union(Layout):
         projections = [piece.projection for piece in pieces if piece.projection]
         if len(projections) > 1:
             cause = "each part in degrees has its own origin, so they do not lie as on the map; put them in one file"
-            warnings.warn(f"{self.path}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.path}: {cause}")
         projection = projections[0] if len(projections) == 1 else None
         return Deployment(
             names,

@@ -1,6 +1,7 @@
 """What pecnet raises, and what it warns with."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 from os import PathLike
 
@@ -24,6 +25,11 @@ class RunError(PecnetError):
 
 class PecnetWarning(UserWarning):
     """Something the user should know that does not stop the work."""
+
+
+def warn(message: str) -> None:
+    """Warn of something in the model or its settings, where no line of the user's code is to blame."""
+    warnings.warn(message, PecnetWarning, stacklevel=2)
 
 
 def suggestion(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:

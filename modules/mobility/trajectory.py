@@ -1,12 +1,11 @@
 """Movement from a file."""
 
-import warnings
 from pathlib import Path
 
 import attrs
 
 from pecnet.coverage.arrays import Floats
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import param
 from pecnet.networks.formats.movement import read_tracks
 
@@ -41,14 +40,14 @@ class Trajectory(Mobility):
         track = script.tracks[name]
         if not all(start.field.contains(*corner) for corner in (track[:, 1:].min(axis=0), track[:, 1:].max(axis=0))):
             cause = "some nodes leave the field, outside which nothing is measured; set *.topology.width and height"
-            warnings.warn(f"{self.file}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.file}: {cause}")
         return [track]
 
     def setup(self) -> None:
         script = self.shared(_scripts)[self.file]
         if self.track is None and (unused := len(script.tracks) - len(script.followed)):
             cause = f"no node follows {unused} of its {len(script.tracks)} tracks"
-            warnings.warn(f"{self.file}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.file}: {cause}")
 
 
 def _scripts() -> dict[Path, _Script]:

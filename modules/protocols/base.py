@@ -2,13 +2,12 @@
 
 import functools
 import math
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 
 import attrs
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Packet, Timer, gate, param, signal, uses
 
 from ..energy.power import PowerManager, Status
@@ -168,7 +167,7 @@ class Protocol(NodePart, ABC):
     def warn_of_late_packets(self) -> None:
         cause = "packets outlast the exchange, so nodes decide without them"
         advice = "raise **.exchange_time" + ("" if self._shares_medium else " or **.bitrate")
-        warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)
+        warn(f"{cause}; {advice}")
 
     def _fit_exchange(self) -> None:
         routing = self.routing
@@ -179,7 +178,7 @@ class Protocol(NodePart, ABC):
         if self.exchange_time < ample / 2:
             cause = f"an exchange of {self.exchange_time:g}s is too short for this medium, so many packets will be lost"
             remedy = "lengthen the time between exchanges, *.period say" if free else "raise **.exchange_time"
-            warnings.warn(f"{cause}; {remedy}: it needs about {ample:.2g}s", PecnetWarning, stacklevel=1)
+            warn(f"{cause}; {remedy}: it needs about {ample:.2g}s")
 
     def _keeps_default(self, name: str, declared_by: type[NodePart]) -> bool:
         """Whether neither a setting nor a subclass has given that parameter a value."""
@@ -271,10 +270,10 @@ class CoverageProtocol(PeriodicProtocol):
         else:
             cause = "a period of sensing costs more than the energy_threshold, so nodes will run flat in mid-period"
             advice = "raise **.energy_threshold above power.active x period, or shorten *.period"
-        warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)
+        warn(f"{cause}; {advice}")
 
     def _note_flat(self, _: object) -> None:
         if self.power.stopped_while_sensing:
             cause = "active nodes ran flat in mid-period, which leaves holes until the next one"
             advice = "raise **.energy_threshold to what a period may cost, its packets and waiting included"
-            warnings.warn(f"{cause}; {advice}", PecnetWarning, stacklevel=1)
+            warn(f"{cause}; {advice}")

@@ -1,7 +1,6 @@
 """DESK: Distributed Energy-efficient Scheduling for k-coverage, at k = 1."""
 
 import math
-import warnings
 from collections.abc import Iterable
 
 import attrs
@@ -9,7 +8,7 @@ import numpy as np
 
 from pecnet.coverage.arrays import Bools
 from pecnet.coverage.perimeter import coverage_intervals
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Packet, Timer, on, param
 
 from ..energy.power import Status
@@ -73,7 +72,7 @@ class DESK(CoverageProtocol):
         if self.max_wait < (ample := _SHARED_WAIT * self._ample_exchange) / 2:
             cause = f"waits of up to {self.max_wait:g}s are too short for this medium, so too many nodes will be active"
             remedy = "lengthen *.period" if free else "raise **.max_wait"
-            warnings.warn(f"{cause}; {remedy}: they need about {ample:.0f}s", PecnetWarning, stacklevel=1)
+            warn(f"{cause}; {remedy}: they need about {ample:.0f}s")
 
     def begin_period(self) -> None:
         self.power.enter(Status.COMMUNICATION)

@@ -1,7 +1,6 @@
 """The framework that PeCO and DiLCO share: Algorithm 1 of the paper, with the decision left open."""
 
 import itertools
-import warnings
 from abc import abstractmethod
 from collections.abc import Iterable
 from operator import attrgetter
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from pecnet.coverage.field import Field
 from pecnet.coverage.program import CoveringProgram
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Packet, Timer, on, param
 
 from ..energy.power import Status
@@ -163,11 +162,9 @@ class LeaderProtocol(SolvingProtocol):
         if strangers := set().union(*plan or ()) - set(self.heard):
             raise ValueError(f"decide() must return addresses of members (`info.sender`), not {strangers.pop()!r}")
         if plan is None or seconds >= time_left:
-            warnings.warn(
+            warn(
                 "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
-                "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)",
-                PecnetWarning,
-                stacklevel=1,
+                "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)"
             )
             self.compute(max(0.0, time_left), self._keep_last_state)
         else:

@@ -1,6 +1,5 @@
 """Radio channels."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -10,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from pecnet.deployment import Deployment, radio_links
-from pecnet.errors import InputError, PecnetWarning
+from pecnet.errors import InputError, warn
 from pecnet.kernel import Module, gates, on, param
 
 from ..mobility.fleet import Fleet
@@ -117,7 +116,7 @@ class Channel(Module, ABC):
             self.record(f"frames_{cause.replace(' ', '_')}", count)
         if self._slept_too_soon:
             cause = "frames reached a radio that was off by then, and were never sent; stay awake until they have left"
-            warnings.warn(cause, PecnetWarning, stacklevel=1)
+            warn(cause)
 
     def log_frame(self, frame: Frame, causes: Mapping[int, str | None]) -> None:
         """Add a frame to the event log, with why each addressee lost it, or None."""

@@ -3,7 +3,6 @@
 import bisect
 import functools
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import param
 from pecnet.networks.formats.measured_links import MeasuredLinks, Measurement, plain_id, read_links
 
@@ -144,7 +143,7 @@ class LinkFile(Propagation):
         return {name: address for address, name in enumerate(names + sinks)}
 
     def _warn(self, text: str) -> None:
-        warnings.warn(f"{self.file}: {text}", PecnetWarning, stacklevel=1)
+        warn(f"{self.file}: {text}")
 
 
 def _some(ids: Sequence[str]) -> str:

@@ -1,13 +1,12 @@
 """Warnings about coverage that is measured otherwise than the user may think."""
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
 from pecnet.coverage.demand import Demand
 from pecnet.coverage.footprints import Footprint
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 
 from ..node import SensorNode
 
@@ -15,11 +14,9 @@ from ..node import SensorNode
 def warn_of_coarse_grid(demand: Demand, footprints: Footprint) -> None:
     usual = float(np.median(footprints.sensing_range))
     if demand.targets is None and demand.step > usual:
-        warnings.warn(
+        warn(
             f"the coverage grid ({demand.step:g} m) is coarser than the sensing range ({usual:g} m), so coverage "
-            f"rests on {len(demand):,} points that miss most holes; set *.monitor.grid_step={usual / 5:.2g}m",
-            PecnetWarning,
-            stacklevel=1,
+            f"rests on {len(demand):,} points that miss most holes; set *.monitor.grid_step={usual / 5:.2g}m"
         )
 
 
@@ -31,9 +28,8 @@ def warn_of_other_plans(demand: Demand, footprints: Footprint, nodes: Iterable[S
         protocol = node.protocol
         name, k = type(protocol).__name__, protocol.planned_k
         if protocol.plans_with_disks and not disks and not footprints.of(index).is_disk:
-            causes[f"{name} plans with plain disks, but is measured by what {type(node.sensor).__name__} detects"] = (
-                None
-            )
+            unit = type(node.sensor).__name__
+            causes[f"{name} plans with plain disks, but is measured by what {unit} detects"] = None
         if k is not None and k != demand.k:
             advice = f"set *.monitor.k={k} to measure that"
             if k < demand.k:
@@ -41,4 +37,4 @@ def warn_of_other_plans(demand: Demand, footprints: Footprint, nodes: Iterable[S
             cause = f"{name} plans for {k}-coverage, but is measured by {demand.k}-coverage"
             causes[f"{cause} ({advice or '*.monitor.k'})"] = None
     if causes:
-        warnings.warn("; ".join(causes), PecnetWarning, stacklevel=1)
+        warn("; ".join(causes))

@@ -1,6 +1,5 @@
 """A network that builds itself from a graph."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ import networkx as nx
 
 from pecnet.deployment import Topology
 from pecnet.deployment.wiring import Edge, Wiring
-from pecnet.errors import InputError, PecnetWarning
+from pecnet.errors import InputError, warn
 from pecnet.kernel import Compound, column, param, signal, slot, slots
 
 from .attributes import EdgeReader
@@ -93,7 +92,7 @@ class GraphNetwork(Compound):
             node.attach()
         self.paths = Paths(len(self.node), self.link)
         for notice in (*reader.notices(), *self._oddities()):
-            warnings.warn(f"{wiring.file or self.path}: {notice}", PecnetWarning, stacklevel=1)
+            warn(f"{wiring.file or self.path}: {notice}")
 
     def _join(self, edge: Edge, source: int, target: int, values: dict[str, float]) -> None:
         try:

@@ -1,10 +1,8 @@
 """Datagrams, and the modules that make and take them."""
 
-import warnings
-
 import attrs
 
-from pecnet.errors import PecnetWarning, suggestion
+from pecnet.errors import suggestion, warn
 from pecnet.kernel import Module, Packet, Signal, gate, on, param, signal, uses
 from pecnet.kernel.parameters import Volatile
 
@@ -50,7 +48,7 @@ class TrafficSource(Module):
             self.reject("destinations", f"the addresses are 0 to {nodes - 1}, not {given}{hint}")
         if named not in (None, given):
             cause = f'{given} is an address, and not the vertex named "{given}"; quote it to mean that one'
-            warnings.warn(f"{self.where('destinations')}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.where('destinations')}: {cause}")
         return given
 
     def start(self) -> None:

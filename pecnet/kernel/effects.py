@@ -1,10 +1,9 @@
 """Finding the lines that the values from a compound left with no effect."""
 
 import re
-import warnings
 from collections import Counter, defaultdict
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 
 
 class Effects:
@@ -24,4 +23,4 @@ class Effects:
                 continue
             modules = re.sub(r"\[\d+]", "[*]", next(path for path in paths if path.startswith(whole)))
             cause = f"this line has no effect on {modules}: each has its own value, from a topology's file say"
-            warnings.warn(f"{where}: {cause}; --set would override them", PecnetWarning, stacklevel=1)
+            warn(f"{where}: {cause}; --set would override them")

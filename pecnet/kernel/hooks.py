@@ -5,13 +5,12 @@ That may be meant, so it is never an error in itself. It is named where the modu
 
 import inspect
 import itertools
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import attrs
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel.module import Module
 
 
@@ -49,7 +48,7 @@ class Hooks:
                 if omission.hook == "start" and any("start" in vars(each) for each in interfaces):
                     self._left_out[kind] = omission
                 else:
-                    _warn(omission)
+                    warn(str(omission))
 
     def start(self, modules: Iterable[Module]) -> None:
         replaced: dict[Omission, None] = {}
@@ -62,12 +61,8 @@ class Hooks:
             elif omission:  # with timers of its own, it may mean to take its base's place
                 replaced[omission] = None
         for omission in replaced:
-            _warn(omission)
+            warn(str(omission))
 
 
 def _is_ours(kind: type) -> bool:
     return kind.__module__.startswith("pecnet.")
-
-
-def _warn(omission: Omission) -> None:
-    warnings.warn(str(omission), PecnetWarning, stacklevel=1)

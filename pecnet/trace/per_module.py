@@ -1,12 +1,11 @@
 """Each module's results and statistics: the tables that hold them, and what stands for them in the run's results."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, cast
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Signal, Simulation
 from pecnet.kernel.scalars import Scalar, combined
 from pecnet.trace.format import BINS, MOMENTS, SCALARS
@@ -43,7 +42,7 @@ class PerModule:
         sim = self._sim
         if sim.warmup and sim.now <= sim.warmup:
             cause = f"the run ended at {sim.now:g} s, within its warmup-period of {sim.warmup:g} s"
-            warnings.warn(f"{cause}, so its statistics are empty", PecnetWarning, stacklevel=1)
+            warn(f"{cause}, so its statistics are empty")
         for name, scalar in sim._scalars.by_name.items():
             self._store(name, scalar)
         tallies: dict[tuple[str, str, str], dict[str, Tally]] = defaultdict(dict)
@@ -57,7 +56,7 @@ class PerModule:
         for (signal, statistic, unit), members in tallies.items():
             name = f"{signal}:{statistic}"
             if name in self.about:
-                warnings.warn(f"a module records {name!r} itself, so that statistic is left out", PecnetWarning, 1)
+                warn(f"a module records {name!r} itself, so that statistic is left out")
                 continue
             values = {module: tally.value(statistic) for module, tally in members.items()}
             pooled = statistic not in _UNPOOLED
