@@ -21,8 +21,8 @@ class SensingUnit(Module):
     #: Set by the power manager. The units that are on at a period's end count in its ``coverage``.
     on = False
 
-    def __init__(self, *place: Any) -> None:
-        super().__init__(*place)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         #: Whether the unit senses now, in whatever status. This counts in ``mean_coverage``.
         self.powered = False
         # The monitor's list, which takes the time of each switch and the unit's number, negated for off.

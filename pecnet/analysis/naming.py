@@ -33,7 +33,7 @@ def distinct(variables: Mapping[str, str]) -> dict[str, str]:
     return {name: text for name, text in variables.items() if name in _ALWAYS or text not in said}
 
 
-def describe(variables: Mapping[str, str]) -> str:
+def in_words(variables: Mapping[str, str]) -> str:
     """Such as ``PeCO, 200 nodes, alpha = 0.6``."""
     special = {"protocol": "{}", "nodes": "{} nodes", "repetition": "repetition {}"}
     return ", ".join(

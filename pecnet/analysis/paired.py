@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from pecnet.analysis.grouping import Group
-from pecnet.analysis.naming import describe, distinct, named
+from pecnet.analysis.naming import distinct, in_words, named
 from pecnet.analysis.rows import Row, label_name
 from pecnet.analysis.sheets import Line, Summarised, sheets
 from pecnet.analysis.statistics import mean_interval, measured
@@ -63,11 +63,11 @@ def pairings(groups: Sequence[Summarised], baseline: str) -> list[Pairing]:
             b for b in bases if all(variables[b].get(name, own[name]) in (own[name], "-") for name in matched & {*own})
         ]
         pairs = {base: list(_pairs(groups[place], groups[base])) for base in near}
-        near, name = [base for base in near if pairs[base]], describe(distinct(own))
+        near, name = [base for base in near if pairs[base]], in_words(distinct(own))
         if len(near) > 1:
             raise InputError(f"{len(near)} groups have {baseline} and could be the baseline of {name}; load only one")
         if near:
-            found.append(Pairing(groups[place][0], describe(distinct(variables[near[0]])), pairs[near[0]]))
+            found.append(Pairing(groups[place][0], in_words(distinct(variables[near[0]])), pairs[near[0]]))
         if lone := len(groups[place][1]) - (len(pairs[near[0]]) if near else 0):
             cause = f"no run with {baseline} has the same seed, repetition, nodes and other variables"
             warnings.warn(f"left out {lone} of the runs of {name}: {cause}", PecnetWarning, stacklevel=3)

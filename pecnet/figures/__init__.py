@@ -25,10 +25,10 @@ from pecnet.figures import (
     ranking,
     sequence,
     signals,
+    structure,
     style,
     sweep,
     topology,
-    wiring,
 )
 from pecnet.figures.selection import Selection
 
@@ -156,7 +156,7 @@ def _usual(selection: Selection) -> list[str]:
     sensing, several = any(map(is_sensor_run, first)), len(first) > 1
     timed = any(map(periods.count, first))
     covering = timed and any(map(measures_coverage, first))
-    wired = any(map(wiring.described, first))
+    wired = any(map(structure.described, first))
     fitting = {
         "overview": timed,
         "coverage": covering,

@@ -13,7 +13,7 @@ from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
-from pecnet.figures.wiring import Wiring, stem
+from pecnet.figures.structure import Structure, stem
 
 _BOX = np.array([1.3, 0.5])  # All sizes are in inches.
 _PITCH = np.array([2.5, 0.95])
@@ -26,42 +26,44 @@ Wire = tuple[str, str, str, str, bool]
 
 def modules(selection: Selection, module: str | None = None) -> Figure:
     ((trace, title),) = selection.examples(1)
-    shown = [first := Wiring(trace, module)]
+    shown = [first := Structure(trace, module)]
     if module is None:  # Each type of compound once.
         kinds = {first.modules[path]["type"]: path for path in reversed(first.opened) if path != first.path}
-        shown += [Wiring(trace, path) for path in reversed(kinds.values())]
+        shown += [Structure(trace, path) for path in reversed(kinds.values())]
     notes = [
         _NOTE,
         *[f"{len(shown) - _MOST_COMPOUNDS} more types of compound are left out; choose one with --module."]
         * (len(shown) > _MOST_COMPOUNDS),
     ]
-    drawings = [(wiring, wires := _wires(wiring), _places(wiring, wires)) for wiring in shown[:_MOST_COMPOUNDS]]
+    drawings = [
+        (structure, wires := _wires(structure), _places(structure, wires)) for structure in shown[:_MOST_COMPOUNDS]
+    ]
     sizes = np.array([np.max([*places.values(), np.zeros(2)], axis=0) + _BOX + (0.5, 0.7) for *_, places in drawings])
     figure = canvas.Picture(figsize=(max(4.5, sizes[:, 0].max()) + 0.2, (sizes[:, 1] + 0.3).sum()))
     panels = figure.subplots(len(drawings), squeeze=False, height_ratios=list(sizes[:, 1]))[:, 0]
-    for axes, (wiring, wires, places), size in zip(panels, drawings, sizes, strict=True):
-        _draw_wires(axes, wires, places, _draw_boxes(axes, wiring, places))
+    for axes, (structure, wires, places), size in zip(panels, drawings, sizes, strict=True):
+        _draw_wires(axes, wires, places, _draw_boxes(axes, structure, places))
         low = -_BOX / 2 - (0.25, 0.4)
         axes.set(xlim=(low[0], low[0] + size[0]), ylim=(low[1] + size[1], low[1]), xticks=[], yticks=[], aspect="equal")
         axes.set_anchor("W")
         axes.spines[:].set(visible=True, color="#BBBBBB")
-        kind = wiring.modules[wiring.model]["type"]
-        axes.set_title(printable(kind if kind == wiring.model else f"{wiring.model}: {kind}"))
+        kind = structure.modules[structure.model]["type"]
+        axes.set_title(printable(kind if kind == structure.model else f"{structure.model}: {kind}"))
     return canvas.finish(figure, title, {}, notes)
 
 
-def _wires(wiring: Wiring) -> Counter[Wire]:
+def _wires(structure: Structure) -> Counter[Wire]:
     def end(row: dict[str, Any], side: str) -> tuple[str, str]:
         gate = stem(row[f"{side}_gate"])
         return (stem(row[side]), gate) if row[side] else (f".{gate}", "")
 
-    return Counter((*end(row, "source"), *end(row, "target"), row["two_way"]) for row in wiring.connections)
+    return Counter((*end(row, "source"), *end(row, "target"), row["two_way"]) for row in structure.connections)
 
 
-def _places(wiring: Wiring, wires: Counter[Wire]) -> dict[str, Floats]:
+def _places(structure: Structure, wires: Counter[Wire]) -> dict[str, Floats]:
     """Connected boxes stand in columns, by their distance from one end. The others fill rows below them."""
     graph = nx.Graph([(a, b) for a, _, b, _, _ in wires])
-    names = list(dict.fromkeys([*map(stem, wiring.parts), *graph]))
+    names = list(dict.fromkeys([*map(stem, structure.parts), *graph]))
     fed = {b for a, _, b, _, two_way in wires if not two_way and a != b}
     places: dict[str, Floats] = {}
     top = 0
@@ -79,13 +81,13 @@ def _places(wiring: Wiring, wires: Counter[Wire]) -> dict[str, Floats]:
     return places
 
 
-def _draw_boxes(axes: Axes, wiring: Wiring, places: dict[str, Floats]) -> dict[str, FancyBboxPatch]:
+def _draw_boxes(axes: Axes, structure: Structure, places: dict[str, Floats]) -> dict[str, FancyBboxPatch]:
     members: dict[str, list[dict[str, Any]]] = defaultdict(list)
     boxes = {}
-    for name, row in wiring.parts.items():
+    for name, row in structure.parts.items():
         members[stem(name)].append(row)
     for name, centre in places.items():
-        rows, many = members[name], name not in wiring.parts and not name.startswith(".")
+        rows, many = members[name], name not in structure.parts and not name.startswith(".")
         size = _BOX if rows else _BOX * (0.7, 0.55)
         face = style.FAINT if not rows else style.COVERED if rows[0]["compound"] else "white"
         for shift in (0.08, 0.04, 0) if many else (0,):

@@ -15,7 +15,7 @@ from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures import canvas, style
-from pecnet.figures.wiring import Wiring, stem
+from pecnet.figures.structure import Structure, stem
 from pecnet.trace import Trace
 
 _MOST_NAMES = 120
@@ -24,17 +24,16 @@ _FIRST_CHOICE = "busy:timeavg"
 
 
 def figure(trace: Trace, title: str) -> Figure:
-    wiring = Wiring(trace)
-    links, given = wiring.links(), wiring.vertices()
-    ends = {row[end] for row in wiring.connections for end in ("source", "target")}
+    structure = Structure(trace)
+    links, given = structure.links(), structure.vertices()
+    ends = {row[end] for row in structure.connections for end in ("source", "target")}
     # A single submodule that is connected to nothing, such as a monitor, is no vertex.
-    wired = (part for part in wiring.parts if part in ends or stem(part) != part or not ends)
+    wired = (part for part in structure.parts if part in ends or stem(part) != part or not ends)
     parts = [part for part in dict.fromkeys([*given, *wired]) if part not in links]
-    if not given and sum(row["members"] for row in {stem(p): row for p, row in wiring.parts.items()}.values()) > len(
-        wiring.parts
-    ):
+    members = {stem(part): row["members"] for part, row in structure.parts.items()}
+    if not given and sum(members.values()) > len(structure.parts):
         raise InputError(f"{trace}: the network is too large for its trace to list every module; try --kind modules")
-    rows = [(row["source"], row["target"], row["two_way"]) for row in wiring.connections]
+    rows = [(row["source"], row["target"], row["two_way"]) for row in structure.connections]
     edges = [*links.values(), *(row for row in rows if {*row[:2]} <= {*parts})]
     graph: nx.Graph[str] = nx.empty_graph(parts)
     graph.add_edges_from(edge[:2] for edge in edges)
@@ -54,13 +53,13 @@ def figure(trace: Trace, title: str) -> Figure:
         if not two_way and (b, a) not in pairs and len(edges) <= 500:
             head = {"arrowstyle": "-|>", "color": style.GREY, "linewidth": 0, "mutation_scale": 13}
             axes.annotate("", 0.4 * here + 0.6 * there, here, arrowprops=head, zorder=3)
-    if result := _link_result(trace, wiring, links):
+    if result := _link_result(trace, structure, links):
         label, values = result
         halves = [(a, b if both else (a + b) / 2) for (a, b), (*_, both) in zip(segments, links.values(), strict=False)]
         lines = LineCollection(halves, array=values, cmap="viridis_r", linewidths=2.6 if len(halves) < 400 else 1)
         figure.colorbar(axes.add_collection(lines), cax=axes.inset_axes((1.02, 0.1, 0.02, 0.8)), label=printable(label))
         notes.append("A one-way link colours the half of its edge at its sender.")
-    types = [wiring.parts.get(part, wiring.parts.get(f"{stem(part)}[0]", {})).get("type", "") for part in parts]
+    types = [structure.parts.get(part, structure.parts.get(f"{stem(part)}[0]", {})).get("type", "") for part in parts]
     legend: dict[str, Any] = {}
     for kind, look in style.looks(types).items():
         own, size = points[np.equal(types, kind)], float(np.clip(60 / math.sqrt(len(parts)), 2, 10))
@@ -92,11 +91,11 @@ def _places(graph: "nx.Graph[str]", fixed: Mapping[str, tuple[float, float]]) ->
     return dict(nx.kamada_kawai_layout(graph) if tidy else nx.spring_layout(graph, seed=0))
 
 
-def _link_result(trace: Trace, wiring: Wiring, links: Mapping[str, object]) -> tuple[str, list[float]] | None:
+def _link_result(trace: Trace, structure: Structure, links: Mapping[str, object]) -> tuple[str, list[float]] | None:
     """A result that differs from link to link, with its label."""
     found: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     for row in module_results(trace):
-        if (part := wiring.part_of(row["module"])) in links and math.isfinite(row["value"]):
+        if (part := structure.part_of(row["module"])) in links and math.isfinite(row["value"]):
             found[row["name"], row["unit"]][part] = row["value"]
     for name, unit in sorted(found, key=lambda key: key[0] != _FIRST_CHOICE):
         if len(set((values := found[name, unit]).values())) > 1:

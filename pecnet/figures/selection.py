@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from pecnet.analysis.grouping import Group
-from pecnet.analysis.naming import describe, distinct, named
+from pecnet.analysis.naming import distinct, in_words, named
 from pecnet.analysis.quantities import QUANTITY, natural_order, numbers
 from pecnet.analysis.results import Results
 from pecnet.errors import InputError, PecnetWarning
@@ -44,7 +44,7 @@ class Split:
     notes: Sequence[str]
 
     def title(self, value: str) -> str:
-        return describe({self.x: value}) if self.x else ""
+        return in_words({self.x: value}) if self.x else ""
 
     @property
     def groups(self) -> list[Group]:
@@ -124,7 +124,7 @@ class Selection:
             trace = group.traces[0]
             repetition = trace.attrs["repetition"]
             shown = {"repetition": str(repetition)} if repetition or len(group.traces) > 1 else {}
-            found.append((trace, describe({**distinct(group.variables), **shown})))
+            found.append((trace, in_words({**distinct(group.variables), **shown})))
         if len(groups) > most:
             cause = f"of {len(groups)} groups, only this is drawn: {found[0][1]}; choose with --where {names[0]}=..."
             warnings.warn(cause, PecnetWarning, stacklevel=2)
@@ -175,7 +175,7 @@ class Selection:
             raise InputError(f"{len(members)} series are too many for a figure; choose with --where {names[-1]}=...")
         ranks = [{value: rank for rank, value in enumerate(["", *self.values(name)])} for name in names]
         keys = sorted(members, key=lambda key: [rank[value] for rank, value in zip(ranks, key, strict=True)])
-        labels = [describe(dict(zip(names, key, strict=True))) or "the others" * bool(names) for key in keys]
+        labels = [in_words(dict(zip(names, key, strict=True))) or "the others" * bool(names) for key in keys]
         first = distinct(self.groups[0].variables)
         shared = {name: first[name] for name in self._names() if name in first and self._classes([name]) == 1}
         looks = list(style.looks(labels if names else [shared.get("protocol", "")]).values())
@@ -188,7 +188,7 @@ class Selection:
             x,
             self.values(x) if x else [""],
             [Series(label, look, members[key]) for label, look, key in zip(labels, looks, keys, strict=True)],
-            describe({name: text for name, text in shared.items() if name != x}),
+            in_words({name: text for name, text in shared.items() if name != x}),
             [f"Varying with {x}: {', '.join(tied)}."] if tied else [],
         )
 

@@ -14,7 +14,7 @@ CURVES = (COVERAGE, MEAN_COVERAGE, DELIVERED, ACTIVE, ALIVE, ENERGY_LEFT)
 MOST_POINTS = 1_000  # In one curve.
 MOST_POINTS_IN_ALL = 50_000  # Of one measure: in the means, and again in the tails.
 
-Series = Mapping[Trace, Mapping[Curve, Floats]]
+CurvesByRun = Mapping[Trace, Mapping[Curve, Floats]]
 
 
 def read_curves(trace: Trace) -> dict[Curve, Floats]:
@@ -22,7 +22,7 @@ def read_curves(trace: Trace) -> dict[Curve, Floats]:
     return {curve: values for curve in periods.fitting(trace) if len(values := curve.read(trace))}
 
 
-def curves(groups: Sequence[Group], series: Series) -> tuple[list[list[dict[str, Any]]], list[str]]:
+def curves(groups: Sequence[Group], series: CurvesByRun) -> tuple[list[list[dict[str, Any]]], list[str]]:
     """Each group's curves, and notes on how to read them."""
     runs = [{curve: _runs(group, series, curve) for curve in CURVES} for group in groups]
     lengths = [list(map(len, own[ALIVE])) for own in runs if own[ALIVE]]
@@ -45,7 +45,7 @@ def curves(groups: Sequence[Group], series: Series) -> tuple[list[list[dict[str,
     return [list(own.values()) for own in found], [note for note, applies in notes.items() if applies]
 
 
-def _runs(group: Group, series: Series, curve: Curve) -> list[Floats]:
+def _runs(group: Group, series: CurvesByRun, curve: Curve) -> list[Floats]:
     traces = [trace for trace in group.traces if curve in series[trace]]
     return periods.continued(traces, [series[trace][curve] for trace in traces], curve) if traces else []
 

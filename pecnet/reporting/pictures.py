@@ -11,7 +11,7 @@ import attrs
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import Results
 from pecnet.errors import InputError, PecnetWarning
-from pecnet.figures import draw, histogram, periods, sequence, signals, style, wiring
+from pecnet.figures import draw, histogram, periods, sequence, signals, structure, style
 from pecnet.figures.selection import Selection
 from pecnet.trace import Trace
 
@@ -19,7 +19,7 @@ MOST_SIGNALS = 6
 
 
 @attrs.frozen
-class Picture:
+class Inset:
     name: str
     #: A data URI; or else, as the note, why there is none.
     source: str = ""
@@ -27,28 +27,28 @@ class Picture:
     note: str = ""
 
 
-def pictures(traces: list[Trace]) -> dict[str, list[Picture]]:
+def pictures(traces: list[Trace]) -> dict[str, list[Inset]]:
     """By the title of their section."""
-    found: dict[str, list[Picture]] = {}
+    found: dict[str, list[Inset]] = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PecnetWarning)  # Each figure's heading names the runs that it shows.
         for section, name, selection, kind, options in _wanted(Selection(Results(traces), {})):
             shown = found.setdefault(section, [])
             if len(shown) >= MOST_SIGNALS:
-                shown.append(Picture(name, note=f"Not drawn here; use pecnet plot --kind {kind}"))
+                shown.append(Inset(name, note=f"Not drawn here; use pecnet plot --kind {kind}"))
                 continue
             try:
                 png = style.image(draw(selection, kind, options), "png")
             except InputError as error:
-                shown.append(Picture(name, note=str(error)))
+                shown.append(Inset(name, note=str(error)))
             else:
-                shown.append(Picture(name, f"data:image/png;base64,{base64.b64encode(png).decode()}", style.width(png)))
+                shown.append(Inset(name, f"data:image/png;base64,{base64.b64encode(png).decode()}", style.width(png)))
     return found
 
 
 def _wanted(selection: Selection) -> Iterator[tuple[str, str, Selection, str, dict[str, Any]]]:
     def unreplayed(trace: Trace) -> bool:
-        return not periods.count(trace) and (is_sensor_run(trace) or wiring.described(trace))
+        return not periods.count(trace) and (is_sensor_run(trace) or structure.described(trace))
 
     networks, logged = copy.copy(selection), copy.copy(selection)
     networks.narrow(lambda group: unreplayed(group.traces[0]), "")

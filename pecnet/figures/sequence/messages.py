@@ -15,7 +15,7 @@ from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import listed
 from pecnet.figures.sequence.marks import PACKET_COLOURS
-from pecnet.figures.wiring import Wiring
+from pecnet.figures.structure import Structure
 from pecnet.trace import Trace
 
 _MOST_ARROWS = 60
@@ -40,14 +40,14 @@ class Arrow:
 def chart(trace: Trace, title: str, node: int | str | None, start: float, module: str | None) -> Figure:
     if "messages/departure" not in trace:
         raise InputError(f"{trace}: sensor nodes log their frames, not the messages inside them; leave out --module")
-    wiring = Wiring(trace, module)
-    names = {part: row["name"] for part, row in wiring.vertices().items()} | {"": "outside"}
-    chosen = None if node is None else _part(trace, wiring, names, str(node))
-    arrows, more, joined = _arrows(trace, wiring, start, chosen)
+    structure = Structure(trace, module)
+    names = {part: row["name"] for part, row in structure.vertices().items()} | {"": "outside"}
+    chosen = None if node is None else _part(trace, structure, names, str(node))
+    arrows, more, joined = _arrows(trace, structure, start, chosen)
     if not arrows:
-        which = f"between the submodules of {wiring.path}" if node is None else f"to or from {node}"
+        which = f"between the submodules of {structure.path}" if node is None else f"to or from {node}"
         raise InputError(f"{trace}: no message was recorded {which} from {start:g} s on")
-    order = {name: rank for rank, name in enumerate(wiring.parts)}
+    order = {name: rank for rank, name in enumerate(structure.parts)}
     parts = {end for arrow in arrows for end in (arrow.sender, arrow.receiver)}
     lanes = {
         p: lane for lane, p in enumerate(sorted(parts, key=lambda p: (order.get(p, len(order)), natural_order(p))))
@@ -70,12 +70,12 @@ def chart(trace: Trace, title: str, node: int | str | None, start: float, module
     notes[0] += ", its wait in the link included." if joined else "."
     notes += ["A dotted line is a wait before the departure."] * any(a.departure > a.time for a in arrows)
     notes += [f"The first {len(arrows)} messages; --start {more:.12g} goes on."] if more is not None else []
-    return canvas.finish(figure, title if module is None else f"{title}: inside {wiring.path}", legend, notes)
+    return canvas.finish(figure, title if module is None else f"{title}: inside {structure.path}", legend, notes)
 
 
-def _part(trace: Trace, wiring: Wiring, names: dict[str, str], node: str) -> str:
+def _part(trace: Trace, structure: Structure, names: dict[str, str], node: str) -> str:
     """By the name of its vertex, its own name, or its index."""
-    known = [part for part in dict.fromkeys([*wiring.parts, *filter(None, names)]) if part not in wiring.links()]
+    known = [part for part in dict.fromkeys([*structure.parts, *filter(None, names)]) if part not in structure.links()]
     found = [part for part in known if names.get(part) == node]
     found += [part for part in known if part == node or part.endswith(f"[{node}]")]
     if not found:
@@ -83,14 +83,16 @@ def _part(trace: Trace, wiring: Wiring, names: dict[str, str], node: str) -> str
     return found[0]
 
 
-def _arrows(trace: Trace, wiring: Wiring, start: float, chosen: str | None) -> tuple[list[Arrow], float | None, bool]:
+def _arrows(
+    trace: Trace, structure: Structure, start: float, chosen: str | None
+) -> tuple[list[Arrow], float | None, bool]:
     """The first arrows, the time of the next, and whether links are drawn as part of them."""
-    links, numbers = wiring.links(), trace["messages/message"]
-    if links and not _passed_on(list(_read(trace, wiring, slice(_ROWS))), links):
+    links, numbers = structure.links(), trace["messages/message"]
+    if links and not _passed_on(list(_read(trace, structure, slice(_ROWS))), links):
         links = {}
     found: list[Arrow] = []
     for top in range(int(trace["messages/time"].searchsorted(start)), len(numbers), _ROWS):
-        for row, arrow in _read(trace, wiring, slice(top, top + _ROWS)):
+        for row, arrow in _read(trace, structure, slice(top, top + _ROWS)):
             if arrow.sender in links:
                 continue
             link = arrow.receiver
@@ -103,19 +105,19 @@ def _arrows(trace: Trace, wiring: Wiring, start: float, chosen: str | None) -> t
                 return found, arrow.time, bool(links)
             if link in links:
                 later = row + 1 + np.flatnonzero(numbers[row + 1 :] == arrow.message)
-                onward = (other for at in later.tolist() for _, other in _read(trace, wiring, slice(at, at + 1)))
+                onward = (other for at in later.tolist() for _, other in _read(trace, structure, slice(at, at + 1)))
                 arrow = attrs.evolve(arrow, arrival=next((o.arrival for o in onward if o.sender == link), None))
             found.append(arrow)
     return found, None, bool(links)
 
 
-def _read(trace: Trace, wiring: Wiring, rows: slice) -> Iterator[tuple[int, Arrow]]:
+def _read(trace: Trace, structure: Structure, rows: slice) -> Iterator[tuple[int, Arrow]]:
     """The messages from one submodule to another, each with its row."""
     columns = (column.tolist() for column in trace.table("messages", _COLUMNS, rows).values())
     for row, (time, departure, arrival, sender, receiver, *rest) in enumerate(
         zip(*columns, strict=True), rows.start or 0
     ):
-        ends = wiring.part_of(sender), wiring.part_of(receiver)
+        ends = structure.part_of(sender), structure.part_of(receiver)
         if ends[0] != ends[1]:
             yield row, Arrow(time, departure, arrival, *ends, *rest)
 

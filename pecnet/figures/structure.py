@@ -19,7 +19,7 @@ def stem(name: str) -> str:
     return re.sub(r"\[\d+\]$", "", name)
 
 
-class Wiring:
+class Structure:
     """The inside of one compound: by default the network, else ``module``, with or without the network's name."""
 
     def __init__(self, trace: Trace, module: str | None = None) -> None:
@@ -39,11 +39,10 @@ class Wiring:
         # Only the first of its type in a list is described, and stands for the others.
         alike = (path for path in self.opened if self.modules[path]["type"] == self.modules[self.path]["type"])
         self.model = self.path if self.path in self.opened else next(alike, self.path)
-        inside = {
+        #: The submodules, by name.
+        self.parts = {
             path.rpartition(".")[2]: row for path, row in self.modules.items() if path.rpartition(".")[0] == self.model
         }
-        #: The submodules, by name.
-        self.parts = inside
         #: Their ends are names of submodules, or "" for the compound itself.
         self.connections = [
             row | {end: row[end].removeprefix(self.model).removeprefix(".") for end in ("source", "target")}
@@ -73,9 +72,8 @@ class Wiring:
         for name in (name for name in self.parts if stem(name) != name):
             lists[stem(name)].append(name)
         found: dict[str, tuple[str, str, bool]] = {}
-        for own, names in sorted(
-            lists.items(), key=lambda item: "link" not in item[0].lower()
-        ):  # A ring reads both ways.
+        # A ring reads both ways, so a list that is named as links goes first.
+        for own, names in sorted(lists.items(), key=lambda item: "link" not in item[0].lower()):
             others = {stem(end) for name in names for end, _ in joined[name]}
             pairs = all(len({end for end, _ in joined[name]}) == len(joined[name]) == 2 for name in names)
             if pairs and len(others) == 1 and others <= lists.keys() - {own, *map(stem, found)}:
