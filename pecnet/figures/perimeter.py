@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 
+from pecnet.analysis.node_values import node_texts
 from pecnet.analysis.scene import Scene
 from pecnet.analysis.summary import printable
 from pecnet.coverage import polygons
@@ -20,7 +21,6 @@ from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
 from pecnet.figures.sensors import node_index, subregions
-from pecnet.trace import Trace
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PINK, style.SKY, style.WINE, style.OLIVE)
 _DROPPED = "#E6E6E6"
@@ -37,8 +37,8 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
     together = nodes["subregion"] == subregion if len(cells) else np.ones(len(nodes["x"]), bool)
     peers = [index, *(int(peer) for peer in np.flatnonzero(together) if peer != index)]
     points, radii = scene.positions()[peers], nodes["sensing_range"][peers]
-    outside = _setting(trace, index, "drop_outside") or "field"
-    covers_own = _setting(trace, index, "covers_own_perimeter") != "false"
+    outside = node_texts(trace, "protocol.drop_outside")[index].strip('"') or "field"
+    covers_own = node_texts(trace, "protocol.covers_own_perimeter")[index] != "false"
     within = None if outside == "nowhere" else scene.demand.field
     if outside == "subregion":
         within = Field(*cells[subregion].tolist())
@@ -85,15 +85,6 @@ def perimeter(selection: Selection, node: int | str = 0) -> Figure:
         legend[f"k = {scene.demand.k}"] = panels["c"].axhline(scene.demand.k, color=style.VERMILION, linewidth=1)
     beyond = {f"outside the {outside}, where arcs are dropped": Patch(color=_DROPPED)} if within else {}
     return canvas.finish(figure, heading, {**legend, **beyond}, notes)
-
-
-def _setting(trace: Trace, index: int, name: str) -> str:
-    """A parameter of the node's protocol, or "" if it has no such one."""
-    for node in (index, "*"):
-        for key, text in trace.parameters.items():
-            if key.endswith(f".node[{node}].protocol.{name}"):
-                return text.strip('"')
-    return ""
 
 
 def _spans(starts: Floats, ends: Floats) -> list[tuple[float, float]]:

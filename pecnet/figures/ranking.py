@@ -12,19 +12,17 @@ from matplotlib.figure import Figure
 
 from pecnet.analysis.catalogue import measure
 from pecnet.analysis.metrics import summarise
-from pecnet.analysis.statistics import mean_interval, measured
+from pecnet.analysis.statistics import mean_interval
 from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
 from pecnet.figures import canvas
 from pecnet.figures.selection import Selection, Series, Split, listed
-from pecnet.trace import Trace
+from pecnet.figures.sweep import Measured, by_run
 from pecnet.values.display import readable
 
 _TIES = "A grey bar joins neighbours that the 95 % interval of their paired difference does not tell apart."
 _WITH_INTERVALS = ", with 95 % confidence intervals"
 _CUT_SHORT = "≥ marks a figure that the end of a run cut short."
-
-_Measured = Mapping[Trace, tuple[Mapping[str, float | None], Sequence[str]]]
 
 
 @attrs.frozen
@@ -46,14 +44,14 @@ class _Entry:
 def ranking(selection: Selection, metric: str | Sequence[str] = (), x: str | None = None) -> Figure:
     names = [metric] if isinstance(metric, str) else list(metric) or ["lifetime_95", "lifetime_50"]
     summaries = selection.read(summarise)
-    rows = measured(list(summaries.values()))
-    found = {trace: (row, run["cut_short"]) for (trace, run), row in zip(summaries.items(), rows, strict=True)}
+    found = by_run(summaries)
     split = selection.along(x or ("config" if all("config" in each.variables for each in selection.groups) else None))
     if len(split.series) < 2:
         raise InputError("a ranking needs two or more protocols, or other series, under each setting")
     tables = {name: dict(_columns(split, found, name)) for name in names}
     if lacking := [name for name, columns in tables.items() if not columns]:
-        raise InputError(f"the runs have no metric {lacking[0]!r}; they have: {listed(rows[0])}")
+        known, _ = next(iter(found.values()))
+        raise InputError(f"the runs have no metric {lacking[0]!r}; they have: {listed(known)}")
     size = 1.5 + 0.72 * max(map(len, tables.values())), 0.9 + 0.3 * len(split.series)
     figure, panels = canvas.panels(len(names), 2, size)
     notes = ["The highest mean comes first.", canvas.runs_note(split.groups).replace(_WITH_INTERVALS, "")]
@@ -63,7 +61,7 @@ def ranking(selection: Selection, metric: str | Sequence[str] = (), x: str | Non
     return canvas.finish(figure, split.heading, {}, notes)
 
 
-def _columns(split: Split, found: _Measured, name: str) -> Iterator[tuple[str, list[_Entry]]]:
+def _columns(split: Split, found: Measured, name: str) -> Iterator[tuple[str, list[_Entry]]]:
     """Each setting's entries, the highest first. Where readings were sent, what was delivered is a setting too."""
     for value in sorted(split.values, key=lambda value: value != "General"):
         title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", value).lower() if split.x == "config" else split.title(value)

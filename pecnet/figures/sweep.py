@@ -49,8 +49,7 @@ def metric(
     bounded = bound or any(re.fullmatch(r"(bound|share)_\d+", name) for name in names)
     if bounded or grid is not None:
         summaries = selection.read(Recount(bounded, grid).summarise)
-    values = dict(zip(summaries, measured(list(summaries.values())), strict=True))
-    found = {trace: (values[trace], run["cut_short"]) for trace, run in summaries.items()}
+    found = by_run(summaries)
     split = selection.along(x)
     size = (5.2, 3.3) if len(names) == 1 else (3.7, 3.0)
     figure, panels = canvas.panels(len(names), 2 if len(names) in (2, 4) else 3, size)
@@ -69,6 +68,12 @@ def metric(
         for series in split.series:
             legend[series.label].set_linestyle("none")
     return canvas.finish(figure, split.heading, legend, [*notes, *split.notes])
+
+
+def by_run(summaries: Mapping[Trace, Mapping[str, Any]]) -> Measured:
+    """Each run's measures, and which of them were cut short."""
+    rows = zip(summaries.items(), measured(summaries.values()), strict=True)
+    return {trace: (row, run["cut_short"]) for (trace, run), row in rows}
 
 
 def _chief(summaries: Sequence[Mapping[str, Any]], bound: bool, grid: float | None) -> list[str]:

@@ -27,9 +27,10 @@ def topology(selection: Selection) -> Figure:
     ((trace, title),) = selection.examples(1)
     if not is_sensor_run(trace):
         return graph.figure(trace, title)
-    if not trace.results.get("positions_known", True):
+    scene = Scene(trace)
+    if not scene.placed:
         return _unplaced(trace, title)
-    nodes, scene = trace.table("nodes", ["name", "initial_energy"]), Scene(trace)
+    nodes = trace.table("nodes", ["name", "initial_energy"])
     points, links = scene.positions(), _links(trace, scene)
     width, height = ground.size(trace, 7.4)
     figure, (axes,) = canvas.panels(1, 1, (width + 0.8, height))
