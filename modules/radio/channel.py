@@ -122,8 +122,7 @@ class Channel(Module, ABC):
         """Add a frame to the event log, with why each addressee lost it, or None."""
         self._frames += 1
         what, detail = type(frame.packet).__name__, repr(frame.packet)
-        peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
-        self._radios[frame.sender].log("sent", what, peer, self._frames, detail)
+        self._radios[frame.sender].log("sent", what, _peer(frame), self._frames, detail)
         for each, cause in causes.items():
             kind, text = ("received", detail) if cause is None else ("lost", f"{cause}: {detail}")
             self._radios[each].log(kind, what, frame.sender, self._frames, text)
@@ -133,8 +132,7 @@ class Channel(Module, ABC):
         power = getattr(radio.parent, "power", None)
         self._slept_too_soon |= cause == "radio off" and getattr(power, "live", True)
         if radio.events.listeners:
-            peer = frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1
-            radio.log("dropped", type(frame.packet).__name__, peer, detail=f"{cause}: {frame.packet!r}")
+            radio.log("dropped", type(frame.packet).__name__, _peer(frame), detail=f"{cause}: {frame.packet!r}")
 
     def _aim(self, frame: Frame) -> None:
         """Else an addressee that moves away, however slowly, would be just past the distance named for it."""
@@ -212,3 +210,8 @@ class RadioChannel(Channel):
             return listeners
         draws = self.rng("losses").random(len(listeners)).tolist()
         return [each for each, draw in zip(listeners, draws, strict=True) if draw >= self.loss]
+
+
+def _peer(frame: Frame) -> int:
+    """For the event log: its one addressee, or -1."""
+    return frame.receivers[0] if frame.receivers and len(frame.receivers) == 1 else -1

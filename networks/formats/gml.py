@@ -17,10 +17,7 @@ _NUMPY = re.compile(r"^NP\.FLOAT[0-9]+\((.*)\)$")  # how NetworkX writes a numpy
 
 
 def read_gml(source: Source, text: str) -> Table:
-    graphs = parse(source, text).get("graph", [])
-    if len(graphs) != 1:
-        raise source.error(graphs[1].line if graphs else 1, f"expected one graph [ ... ], and found {len(graphs)}")
-    graph = graphs[0]
+    graph = parse(source, text)
     nodes = graph.get("node", [])
     keys = [as_name(as_cell(node.get("id", node.get("label")))) for node in nodes]
     # The id only serves the edges. The label is the name, if every node has one of its own.
@@ -33,6 +30,14 @@ def read_gml(source: Source, text: str) -> Table:
 
 
 def parse(source: Source, text: str) -> Record:
+    """The file's one graph."""
+    graphs: list[Record] = _document(source, text).get("graph", [])
+    if len(graphs) != 1:
+        raise source.error(graphs[1].line if graphs else 1, f"expected one graph [ ... ], and found {len(graphs)}")
+    return graphs[0]
+
+
+def _document(source: Source, text: str) -> Record:
     stack, key, line = [Record(1)], "", 1
     for match in _TOKEN.finditer(text):
         token = match[0]

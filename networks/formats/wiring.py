@@ -31,16 +31,13 @@ def read_wiring(source: Source) -> Wiring:
     if re.match(r"\s*([{\[]|/[/*])", text):
         return _from_node_link(source, json_file.parse(source, text))
     if _GML.search(text):
-        return _from_gml(source, gml.parse(source, text).get("graph", []))
+        return _from_gml(source, gml.parse(source, text))
     edges = read_edge_list(source, text)
     first = {edge[end]: edge.line for edge in edges for end in ("source", "target")}
     return _assemble(source, list(first), [Record(line) for line in first.values()], edges, {}, False)
 
 
-def _from_gml(source: Source, graphs: Sequence[Record]) -> Wiring:
-    if len(graphs) != 1:
-        raise source.error(graphs[1].line if graphs else 1, f"expected one graph [ ... ], and found {len(graphs)}")
-    graph = graphs[0]
+def _from_gml(source: Source, graph: Record) -> Wiring:
     nodes = graph.get("node", [])
     keys = [_key(node.member("id", "label")) for node in nodes]
     return _assemble(source, keys, nodes, graph.get("edge", []), graph, _directed(source, graph, False))
