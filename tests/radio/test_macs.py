@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pecnet
-from pecnet.modules import Mac, Status
+from pecnet.modules import Mac, Outcome, Status
 
 NS3 = json.loads((Path(__file__).parents[1] / "reference" / "ns3-802154.json").read_text())
 TX, RX, SLEEP, AIR, ACK = 57.42e-3, 62e-3, 66e-6, 1792e-6, 352e-6
@@ -247,5 +247,6 @@ def test_the_outcome_tells_retries_from_fragments(air):
     for k in range(1, 21):
         sender.at(k, 1, size=333)
     simulation.run(21)
+    assert {type(it) for it in seen} == {Outcome}
     assert [it.attempts - it.unanswered for it in seen] == [3] * 20
     assert sum(it.unanswered for it in seen) == simulation.results["receptions_channel_loss"] > 0
