@@ -12,8 +12,8 @@ from pecnet import printing
 from pecnet.analysis.grouping import conditions
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import load
+from pecnet.analysis.states import STATUSES
 from pecnet.analysis.summary import printable
-from pecnet.analysis.tables import STATUSES
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 from pecnet.values.display import readable

@@ -1,28 +1,21 @@
 """How many nodes are dead at the end of each period."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from pecnet.analysis.node_values import node_texts
 from pecnet.analysis.quantities import QUANTITY
+from pecnet.analysis.states import STATUSES, state_blocks
 from pecnet.trace import Trace
 
-STATUSES = ("OFF", "COMMUNICATION", "LISTENING", "COMPUTATION", "ACTIVE", "SLEEP", "CRASHED")
 DEATHS = ("first_death", "half_death", "last_death")
 _OFF, _CRASHED = STATUSES.index("OFF"), STATUSES.index("CRASHED")
-_BLOCK_VALUES = 2_000_000
-
-
-def dead_counts(trace: Trace) -> NDArray[np.int64]:
-    """Dead is a node that is out of energy, until it is recharged, and one that has crashed for good."""
-    return _dead_counts(trace, len(trace["periods/coverage"]), len(trace["nodes/x"]))
 
 
 def _dead_counts(trace: Trace, periods: int, nodes: int) -> NDArray[np.int64]:
+    """Dead is a node that is out of energy, until it is recharged, and one that has crashed for good."""
     dead, down_from = np.zeros(periods, np.int64), np.zeros(nodes, np.int64)
-    for rows, status in _blocks(trace, periods, nodes):
+    for rows, status in state_blocks(trace, "status"):
         dead[rows] = (status == _OFF).sum(axis=1)
         up = status != _CRASHED
         down_from = np.where(up.any(axis=0), rows.stop - up[::-1].argmax(axis=0), down_from)
@@ -46,10 +39,3 @@ def _due_back(trace: Trace) -> NDArray[np.bool_]:
     return np.array(
         [time not in ("", "none") or later[script] for time, script in zip(downtimes, scripts, strict=True)]
     )
-
-
-def _blocks(trace: Trace, periods: int, nodes: int) -> Iterator[tuple[slice, NDArray[np.uint8]]]:
-    step = max(1, _BLOCK_VALUES // max(nodes, 1))
-    for start in range(0, periods, step):
-        rows = slice(start, min(start + step, periods))
-        yield rows, trace.read("periods/status", rows)

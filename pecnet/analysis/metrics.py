@@ -15,7 +15,6 @@ from pecnet.trace import Trace
 
 LEVELS = (95, 90, 85, 80, 50)  # The paper's.
 EARLY_PERIODS = 14
-ENERGY_TERMS = ("communication", "listening", "computation", "active", "sleep")
 
 # Results that describe the sensor model's setting, and measure nothing.
 SETTING = frozenset(

@@ -12,6 +12,7 @@ import numpy as np
 from pecnet.analysis import metrics
 from pecnet.analysis.node_values import node_values
 from pecnet.analysis.scene import Scene
+from pecnet.analysis.states import state_blocks
 from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.kinds import Kinds
 from pecnet.errors import InputError, PecnetWarning
@@ -21,7 +22,6 @@ UNBILLED_SECONDS = 5.0  # Allowed, each period, for the COMMUNICATION status, wh
 BOUND_LEVELS = (99, 95, 90, 50)
 _NOT_MEASURED = "its protocol is not about coverage"
 _AWAKE = ("active", "listening", "computation")
-_BLOCK_VALUES = 10_000_000
 
 
 def coverage_on_grid(trace: Trace, step: float) -> Floats:
@@ -131,7 +131,5 @@ def _has_harvester(trace: Trace) -> bool:
 
 
 def _active_sets(trace: Trace) -> Iterator[Bools]:
-    shape = trace.columns("periods")["active"]
-    step = max(1, _BLOCK_VALUES // (shape[-1] or 1))
-    for start in range(0, shape[0] or 0, step):
-        yield from trace.read("periods/active", slice(start, start + step))
+    for _, block in state_blocks(trace, "active"):
+        yield from block

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pecnet.analysis.deaths import STATUSES as STATUSES
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.rows import Labels, label_name
+from pecnet.analysis.states import STATUSES
 from pecnet.errors import InputError
 from pecnet.trace import Trace
 from pecnet.trace.format import BINS, SCALARS

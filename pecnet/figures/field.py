@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from pecnet.analysis.scene import Scene
+from pecnet.analysis.states import STATUSES
 from pecnet.analysis.summary import printable
-from pecnet.analysis.tables import STATUSES
 from pecnet.coverage.arrays import Bools
 from pecnet.figures import canvas, ground, periods, sensors, style
 from pecnet.figures.ground import MOST_SHAPES, POINTS

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pecnet.analysis.metrics import is_sensor_run, measures_coverage
+from pecnet.analysis.states import state_blocks
 from pecnet.analysis.statistics import mean_interval
 from pecnet.coverage.arrays import Floats
 from pecnet.trace import Trace
@@ -28,9 +29,8 @@ class Curve:
 
     def read(self, trace: Trace) -> Floats:
         if self is ENERGY_LEFT:
-            blocks = range(0, count(trace), step := max(1, 2**20 // len(trace["nodes/x"])))
-            rows = (trace.read("periods/residual_energy", slice(start, start + step)) for start in blocks)
-            return np.concatenate([np.empty(0), *(np.sum(row, axis=1, where=np.isfinite(row)) for row in rows)])
+            sums = (np.sum(block, axis=1, where=np.isfinite(block)) for _, block in state_blocks(trace, self.key))
+            return np.concatenate([np.empty(0), *sums])
         return np.asarray(trace[f"periods/{self.key}"], float)
 
     def fits(self, trace: Trace) -> bool:

@@ -17,8 +17,8 @@ from pecnet.analysis.remarks import caveats
 from pecnet.analysis.results import Results, Sources, load
 from pecnet.analysis.rows import summarised_groups
 from pecnet.analysis.sheets import Summarised
+from pecnet.analysis.states import STATUSES
 from pecnet.analysis.summary import printable
-from pecnet.analysis.tables import STATUSES
 from pecnet.errors import InputError
 from pecnet.figures import style
 from pecnet.figures.style import COVERED, HOLE

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from scipy import stats
 
 from pecnet import Compound, InputError, Module, PecnetWarning, Simulation, load, param, signal, slot, slots
-from pecnet.analysis import catalogue, deaths, naming
+from pecnet.analysis import catalogue, deaths, naming, states
 from pecnet.cli import main
 from pecnet.trace import record
 
@@ -103,7 +103,7 @@ def text(*traces):
     ],
 )
 def test_deaths(lives, values, expected, monkeypatch):
-    monkeypatch.setattr(deaths, "_BLOCK_VALUES", 6)
+    monkeypatch.setattr(states, "_BLOCK_VALUES", 6)
     found = summary(lives, values=values)
     assert [found[name] for name in deaths.DEATHS] == expected
     assert [name in found["cut_short"] for name in deaths.DEATHS] == [periods == 5 for periods in expected]

@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from pecnet.analysis.states import STATUSES
 from pecnet.analysis.summary import printable
-from pecnet.analysis.tables import STATUSES
 from pecnet.figures import style
 from pecnet.figures.energy import TERMS
 from pecnet.figures.sequence.steps import PACKETS, Step, lanes_of

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 from matplotlib.figure import Figure
 
+from pecnet.analysis.states import STATUSES
 from pecnet.analysis.summary import printable
-from pecnet.analysis.tables import STATUSES
 from pecnet.errors import InputError
 from pecnet.figures import canvas, periods, style
 from pecnet.figures.selection import listed
