@@ -1,4 +1,4 @@
-"""Printing to a stream that lacks some signs, as one redirected under Windows does."""
+"""Text that is safe to show: without control characters, and in the signs that a stream has."""
 
 import codecs
 import io
@@ -22,6 +22,11 @@ _PLAIN = {
 }
 
 
+def printable(text: object) -> str:
+    """A user's text with nothing that a terminal would act on or fail to encode."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], str(text))
+
+
 def _plain(sign: str) -> str:
     name = unicodedata.name(sign, "")
     if name.startswith("BOX DRAWINGS"):
@@ -39,8 +44,11 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_HANDLER, _spell_out)
 
 
-def printable(text: str) -> str:
-    """The text in signs that the standard output has. A word that grows takes the room from the spaces before it."""
+def spelled_out(text: str) -> str:
+    """The text in signs that the standard output has, which are few if it is redirected under Windows.
+
+    A word that grows takes the room from the spaces before it.
+    """
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
 
     def fit(found: re.Match[str]) -> str:

@@ -8,13 +8,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from pecnet import printing
 from pecnet.analysis.grouping import conditions
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.results import load
 from pecnet.analysis.states import STATUSES
-from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
+from pecnet.printing import printable, spelled_out
 from pecnet.trace import Trace
 from pecnet.values.display import readable
 
@@ -60,7 +59,7 @@ class Comparison:
             lines.append(f"A has {self.periods[0]} periods, and B has {self.periods[1]}.")
         lines += _listed("Results that differ:", self.results)
         lines.append("The fingerprints are the same." if self.same_fingerprint else "The fingerprints differ.")
-        return printing.printable("\n".join(map(printable, lines)))
+        return spelled_out("\n".join(map(printable, lines)))
 
 
 def _listed(heading: str, differences: Differences) -> Iterator[str]:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pecnet import printing
 from pecnet.analysis import grouping, rows
 from pecnet.analysis.export import export
 from pecnet.analysis.grouping import Group
@@ -20,6 +19,7 @@ from pecnet.analysis.scalars import scalar_rows
 from pecnet.analysis.summary import summary_html, summary_text
 from pecnet.analysis.tables import LongTable
 from pecnet.errors import InputError, PecnetWarning
+from pecnet.printing import spelled_out
 from pecnet.trace import Trace
 from pecnet.trace.format import SUFFIX
 
@@ -54,7 +54,7 @@ class Results:
 
     def __str__(self) -> str:
         """The table that ``pecnet summary`` prints."""
-        return printing.printable(summary_text(rows.summarised_groups(self.summaries())))
+        return spelled_out(summary_text(rows.summarised_groups(self.summaries())))
 
     def _repr_html_(self) -> str | None:
         return summary_html(rows.summarised_groups(self.summaries())) if self.traces else None

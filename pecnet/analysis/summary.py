@@ -1,6 +1,5 @@
 """Groups of runs as plain text that fits 80 columns."""
 
-import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -8,19 +7,13 @@ from rich.cells import cell_len, chop_cells
 
 from pecnet.analysis.remarks import caveats
 from pecnet.analysis.sheets import Sheet, Summarised, as_html, legend, sheets
-
-__all__ = ["WIDTH", "Summarised", "as_text", "caveats", "printable", "summary_html", "summary_text"]
+from pecnet.printing import printable
 
 WIDTH = 80
 _WIDEST_LABEL = 44
 _WIDEST_HEADING = 22
 
 Column = list[str]  # Two lines of heading, then a cell for each group.
-
-
-def printable(text: object) -> str:
-    """A user's text with nothing that a terminal would act on or fail to encode."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def summary_text(groups: Sequence[Summarised]) -> str:

@@ -7,7 +7,7 @@ import click
 
 from pecnet.cli.options import grid_option
 from pecnet.errors import InputError
-from pecnet.printing import printable
+from pecnet.printing import spelled_out
 
 
 @click.command("summary")
@@ -35,7 +35,7 @@ def command(
         found = pairings(summarised_groups(summaries), baseline)
         if csv:
             write_rows(paired_rows(found), csv)
-        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else printable(paired_text(found)))
+        click.echo(json.dumps(finite(paired_rows(found)), indent=2) if as_json else spelled_out(paired_text(found)))
         return
     groups = summarised_groups(summaries) if csv or not as_json else []
     if csv:
@@ -43,4 +43,4 @@ def command(
     if as_json:
         click.echo(json.dumps(list(summaries.values()), indent=2, allow_nan=False))
     else:
-        click.echo(printable(summary_text(groups)))
+        click.echo(spelled_out(summary_text(groups)))

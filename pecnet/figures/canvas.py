@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pecnet.analysis.grouping import Group
-from pecnet.analysis.summary import printable
 from pecnet.figures import style
+from pecnet.printing import printable
 
 _NOTE_LETTERS = 19  # to the inch
 _LEGEND_LETTERS = 14

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
 from pecnet.figures.structure import Structure, stem
+from pecnet.printing import printable
 
 _BOX = np.array([1.3, 0.5])  # All sizes are in inches.
 _PITCH = np.array([2.5, 0.95])

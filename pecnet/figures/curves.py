@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 
 from pecnet.analysis.metrics import measures_coverage
 from pecnet.analysis.recount import coverage_on_grid
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.figures import canvas, periods, style
 from pecnet.figures.periods import ACTIVE, ALIVE, COVERAGE, DELIVERED, ENERGY_LEFT, MEAN_COVERAGE, Curve
 from pecnet.figures.selection import Selection, Split
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _OVER_TIME: dict[str, Any] = {"linewidth": 2.6, "alpha": 0.35, "solid_capstyle": "butt"}

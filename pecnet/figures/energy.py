@@ -11,10 +11,10 @@ from matplotlib.patches import Patch
 
 from pecnet.analysis.metrics import lifetime, measures_coverage
 from pecnet.analysis.statistics import mean_interval
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 #: By status, in the order of stacking. The sequence chart uses the same colours.

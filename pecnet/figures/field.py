@@ -12,11 +12,11 @@ from matplotlib.patches import Patch
 
 from pecnet.analysis.scene import Scene
 from pecnet.analysis.states import STATUSES
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Bools
 from pecnet.figures import canvas, ground, periods, sensors, style
 from pecnet.figures.ground import MOST_SHAPES, POINTS
 from pecnet.figures.selection import Selection
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _MARKS: dict[str, dict[str, Any]] = {

@@ -11,11 +11,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from pecnet.analysis.scalars import module_results
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.structure import Structure, stem
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _MOST_NAMES = 120

@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 
 from pecnet.analysis.scalars import stored_rows
 from pecnet.analysis.statistics import mean_interval
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures import canvas, curves
 from pecnet.figures.selection import Selection, listed
+from pecnet.printing import printable
 from pecnet.trace import Trace
 from pecnet.trace.format import BINS, MOMENTS
 

@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 
 from pecnet.analysis import metrics
 from pecnet.analysis.statistics import mean_interval
-from pecnet.analysis.summary import printable
 from pecnet.figures import canvas, curves, style
 from pecnet.figures.selection import Selection, Split
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 CUT_SHORT = "An arrow marks a lifetime cut short: a run ended before it did, so it may be longer."

@@ -12,7 +12,6 @@ from matplotlib.path import Path
 
 from pecnet.analysis.node_values import node_texts
 from pecnet.analysis.scene import Scene
-from pecnet.analysis.summary import printable
 from pecnet.coverage import polygons
 from pecnet.coverage.arrays import Floats
 from pecnet.coverage.field import Field
@@ -21,6 +20,7 @@ from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import Selection
 from pecnet.figures.sensors import node_index, subregions
+from pecnet.printing import printable
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PINK, style.SKY, style.WINE, style.OLIVE)
 _DROPPED = "#E6E6E6"

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from pecnet.analysis.catalogue import measure
 from pecnet.analysis.metrics import summarise
 from pecnet.analysis.statistics import mean_interval
-from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
 from pecnet.figures import canvas
 from pecnet.figures.selection import Selection, Series, Split, listed
 from pecnet.figures.sweep import Measured, by_run
+from pecnet.printing import printable
 from pecnet.values.display import readable
 
 _TIES = "A grey bar joins neighbours that the 95 % interval of their paired difference does not tell apart."

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from pecnet.analysis.quantities import natural_order
 from pecnet.analysis.statistics import mean_interval
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures import canvas, curves, levels, style
 from pecnet.figures.selection import Selection, Series, listed
 from pecnet.figures.sensors import node_index
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 Values = Mapping[str, NDArray[Any]]

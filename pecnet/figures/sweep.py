@@ -15,12 +15,12 @@ from pecnet.analysis.metrics import EARLY_PERIODS, covers, summarise
 from pecnet.analysis.quantities import numbers
 from pecnet.analysis.recount import BOUND_LEVELS, Recount
 from pecnet.analysis.statistics import mean_interval, measured, measures, result_keys
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError
 from pecnet.figures import canvas, curves, style
 from pecnet.figures.lifetimes import CUT_SHORT, mark_cut_short
 from pecnet.figures.selection import Selection, Series, Split, listed
+from pecnet.printing import printable
 from pecnet.trace import Trace
 from pecnet.values.display import readable
 

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from pecnet.analysis.metrics import is_sensor_run
 from pecnet.analysis.scene import Scene
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.deployment.links import radio_links
 from pecnet.figures import canvas, graph, ground, sensors, style
 from pecnet.figures.ground import MOST_SHAPES
 from pecnet.figures.selection import Selection
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _MOST_NAMES = 300

@@ -18,11 +18,11 @@ from pecnet.analysis.results import Results, Sources, load
 from pecnet.analysis.rows import summarised_groups
 from pecnet.analysis.sheets import Summarised
 from pecnet.analysis.states import STATUSES
-from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
 from pecnet.figures import style
 from pecnet.figures.style import COVERED, HOLE
 from pecnet.output import replacing
+from pecnet.printing import printable
 from pecnet.reporting.curves import CURVES, curves, read_curves
 from pecnet.reporting.families import Family, families
 from pecnet.reporting.parameters import parameters

@@ -15,10 +15,10 @@ import numpy as np
 from pecnet.analysis.metrics import finite
 from pecnet.analysis.scene import Scene
 from pecnet.analysis.sheets import Summarised
-from pecnet.analysis.summary import printable
 from pecnet.coverage.arrays import Floats
 from pecnet.errors import InputError, PecnetWarning
 from pecnet.figures import periods
+from pecnet.printing import printable
 from pecnet.reporting.ground import cost, decimals, ground
 from pecnet.trace import Trace
 

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 import pecnet
 from pecnet import InputError, Module, Volatile, param
 from pecnet.cli import main
-from pecnet.printing import printable, spell_out_missing_signs
+from pecnet.printing import spell_out_missing_signs, spelled_out
 from pecnet.study import StudyError, job, orders, sources
 from pecnet.study.plan import Plan
 from pecnet.study.request import Request
@@ -122,7 +122,7 @@ def test_signs_that_the_output_lacks_are_spelt_out(monkeypatch, encoding, row):
     stream = io.TextIOWrapper(io.BytesIO(), encoding)
     monkeypatch.setattr(sys, "stdout", stream)
     monkeypatch.setattr(sys, "stderr", stream)
-    assert printable("a   ≥9±1") == row
+    assert spelled_out("a   ≥9±1") == row
     spell_out_missing_signs()
     print("≥ ─ 北", flush=True)
     assert stream.buffer.getvalue().decode(encoding).strip() == ("≥ ─ 北" if encoding == "utf-8" else r">= - \u5317")

@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from pecnet.analysis.states import STATUSES
-from pecnet.analysis.summary import printable
 from pecnet.figures import style
 from pecnet.figures.energy import TERMS
 from pecnet.figures.sequence.steps import PACKETS, Step, lanes_of
+from pecnet.printing import printable
 
 PACKET_COLOURS = (style.BLUE, style.VERMILION, style.BLACK, style.WINE, "#117733", style.PINK, style.OLIVE)
 _PACKET_MARKS = "osDPh*p"

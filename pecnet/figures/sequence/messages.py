@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pecnet.analysis.quantities import natural_order
-from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
 from pecnet.figures import canvas, style
 from pecnet.figures.selection import listed
 from pecnet.figures.sequence.marks import PACKET_COLOURS
 from pecnet.figures.structure import Structure
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _MOST_ARROWS = 60

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pecnet.analysis.states import STATUSES
-from pecnet.analysis.summary import printable
 from pecnet.errors import InputError
 from pecnet.figures import canvas, periods, style
 from pecnet.figures.selection import listed
 from pecnet.figures.sensors import check_number, node_index, sinks, subregions
 from pecnet.figures.sequence import axis, marks
 from pecnet.figures.sequence.steps import PACKETS, Event, Step, frame_count, lanes_of, steps_of, within
+from pecnet.printing import printable
 from pecnet.trace import Trace
 
 _CROWDED = 150  # frames
