@@ -2,7 +2,6 @@
 
 import math
 import statistics
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from pecnet import limits
 from pecnet.coverage.field import Tiling
-from pecnet.errors import InputError, PecnetWarning
+from pecnet.errors import InputError, warn
 
 from .mobility.base import Mobility
 from .mobility.fleet import Fleet, MovingPlace
@@ -68,13 +67,13 @@ def _check_scale(network: "SensorNetwork", usual: float, shortest: float) -> Non
     field, count, boundary = network.deployment.field, len(network.node), network.demand.boundary
     ranges = [node.sensor.sensing_range for node in network.node]
     if shortest < 2 * max(ranges) and network.deployment.links is None:
-        _warn(
+        warn(
             "a communication range is less than twice a sensing range: "
             "sensors whose disks overlap may not hear each other"
         )
     size = f"{_length(field.width)} x {_length(field.height)}"
     if count > 2 and math.hypot(field.width, field.height) < usual / 2:
-        _warn(f"the field is only {size}; are the positions in metres?")
+        warn(f"the field is only {size}; are the positions in metres?")
 
     area = field.width * field.height if boundary is None else boundary.area
     share = math.pi * sum(each**2 for each in ranges) / area
@@ -92,12 +91,8 @@ def _check_scale(network: "SensorNetwork", usual: float, shortest: float) -> Non
             cells > limits.CELLS.most and not (network.subregion_columns or network.subregion_rows)
         ):
             raise InputError(message)
-        _warn(message)
+        warn(message)
 
 
 def _length(metres: float) -> str:
     return f"{metres / 1000:.3g} km" if metres >= 1000 else f"{metres:.3g} m"
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, PecnetWarning, stacklevel=1)

@@ -1,13 +1,12 @@
 """The base station, and the two halves of a protocol that uses one."""
 
-import warnings
 from abc import ABC
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar
 
 import attrs
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Compound, Packet, column, gate, on, signal, slot, slots, uses
 
 from .apps.readings import Data, Readings
@@ -101,7 +100,7 @@ class BaseStation(Compound):
         fixed = not self.place.mobile and self.mobility is None
         alone = fixed and not self.channel.table.links[self.place.address]
         if alone and not any(device.radio.by_distance for device in self.devices):
-            warnings.warn(self._why_alone(), PecnetWarning, stacklevel=1)
+            warn(self._why_alone())
 
     def start(self) -> None:
         self.radio.switch(True)

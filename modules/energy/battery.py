@@ -22,8 +22,8 @@ class Battery(EnergyStore):
 
     capacity: float | None = param(None, "The most that it holds; by default no limit", unit="J", above=0)
 
-    def __init__(self, *place: Any) -> None:
-        super().__init__(*place)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self._harvester: Harvester | None = None
         self._harvested = self._spilled = 0.0
         #: The level that someone waits for, and whom to tell.

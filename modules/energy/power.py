@@ -2,10 +2,9 @@
 
 import enum
 import math
-import warnings
 from typing import Any
 
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import param, signal, uses
 
 from ..place import NodePart
@@ -79,8 +78,8 @@ class PowerManager(NodePart):
     #: The protocol's ``energy_threshold``.
     threshold = 0.0
 
-    def __init__(self, *place: Any) -> None:
-        super().__init__(*place)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         #: Whether the radio is on, and whether the sensor is.
         self.listens = self.senses = False
         self._off = False
@@ -102,7 +101,7 @@ class PowerManager(NodePart):
             self.reject("restart_energy", "is more than the battery's capacity, so the node could never come back")
         if self.radio.bills_time and "listening" in self._settings and self.radio_power is None:
             cause = "this radio bills its own listening; set its power, or the share of it in **.power.radio_power"
-            warnings.warn(f"{self.where('listening')}: {cause}", PecnetWarning, stacklevel=1)
+            warn(f"{self.where('listening')}: {cause}")
 
     def enter(
         self,

@@ -34,8 +34,8 @@ class EnergyStore(Module, ABC):
     #: Whether anything charges it, so that a node that switched off may come back.
     rechargeable = False
 
-    def __init__(self, *place: Any) -> None:
-        super().__init__(*place)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self._loads: dict[object, Load] = {}
         #: While ``supply`` calls ``draw`` for several consumers at once: their parts of that power.
         self._parts: tuple[Load, ...] = ()

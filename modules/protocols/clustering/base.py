@@ -1,12 +1,11 @@
 """What the protocols that gather readings in rounds have in common."""
 
 import math
-import warnings
 from abc import abstractmethod
 from typing import ClassVar, NamedTuple
 
 from pecnet.deployment import Deployment
-from pecnet.errors import PecnetWarning
+from pecnet.errors import warn
 from pecnet.kernel import Packet, on, param, uses
 
 from ...apps.readings import Data, Reading, Readings
@@ -154,7 +153,3 @@ class GatheringProtocol(PeriodicProtocol):
 
     def _forget(self, _: object) -> None:
         self._held = []  # the account has them as lost
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, PecnetWarning, stacklevel=1)
