@@ -53,7 +53,8 @@ from .routing.flooding import Flooding
 from .routing.tree.forwarding import CollectionTree
 from .sensing.shapes import Elfes, Sector
 from .sensing.unit import SensingUnit
-from .station import BaseStation, Controller, Sink, StationProtocol
+from .sink import Sink
+from .station import BaseStation, Controller, StationProtocol
 from .wired.host import Host
 from .wired.link import WiredLink
 from .wired.network import GraphNetwork

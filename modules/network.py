@@ -8,9 +8,10 @@ from .devices import add_nodes, add_sinks, add_station
 from .monitor import CoverageMonitor
 from .node import SensorNode
 from .radio.channel import Channel
+from .sink import Sink
 from .siting import site
 from .stack import check_stacks
-from .station import BaseStation, Sink
+from .station import BaseStation
 
 
 class SensorNetwork(Compound):

@@ -4,12 +4,9 @@ from abc import ABC
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar
 
-import attrs
-
 from pecnet.errors import warn
-from pecnet.kernel import Compound, Packet, column, gate, on, signal, slot, slots, uses
+from pecnet.kernel import Compound, Packet, gate, slot, slots, uses
 
-from .apps.readings import Data, Readings
 from .energy.store import Mains
 from .mac.base import Mac
 from .mcu import Mcu
@@ -124,33 +121,3 @@ class BaseStation(Compound):
     def _tell_place(self) -> None:
         self.record("station_x", self.place.x)
         self.record("station_y", self.place.y)
-
-
-class Gateway(Controller):
-    """Delivers the readings that protocols send to a sink, and ignores their other packets."""
-
-    readings = uses(Readings)
-
-    @on(Packet)
-    def receive(self, packet: Packet) -> None:
-        if isinstance(packet, Data):
-            self.readings.deliver(packet)
-
-
-@attrs.frozen
-class SinkRow:
-    address: int
-    x: float = column("m")
-    y: float = column("m")
-
-
-class Sink(BaseStation):
-    """Where readings are delivered. Like a base station, it has mains power and never fails."""
-
-    controller = slot(Controller, Gateway)
-    placed = signal("Where it is at the start", row=SinkRow, table="sinks")
-
-    _called, _placed_by = "a sink", "*.sinks"
-
-    def _tell_place(self) -> None:
-        self.placed.emit(SinkRow(self.place.address, self.place.x, self.place.y))
