@@ -16,7 +16,7 @@ from .mobility.fleet import Fleet, MovingPlace
 from .mobility.track import Track
 from .place import Place
 from .protocols.base import CoverageProtocol
-from .subregions import check_programs, subregions_of
+from .subregions import check_programs, default_tiling, subregions_of
 
 if TYPE_CHECKING:
     from .network import SensorNetwork
@@ -86,7 +86,7 @@ def _check_scale(network: "SensorNetwork", usual: float, shortest: float) -> Non
             f"--set '**.sensing_range={fitting:.12g}m' --set '**.communication_range={2 * fitting:.12g}m' "
             f"--set '*.monitor.grid_step={fitting / 5:.12g}m'"
         )
-        step, cells = network.monitor.grid_step, len(Tiling.fewest(field, 2.5 * usual, 1.25 * usual))
+        step, cells = network.monitor.grid_step, len(default_tiling(field, usual))
         if (field.width / step + 2) * (field.height / step + 2) > limits.GRID_POINTS.most or (
             cells > limits.CELLS.most and not (network.subregion_columns or network.subregion_rows)
         ):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pecnet import limits
-from pecnet.coverage.field import Tiling
+from pecnet.coverage.field import Field, Tiling
 from pecnet.errors import InputError
 
 from .protocols.leader import LeaderProtocol
@@ -26,12 +26,17 @@ _SHRINK, _MOST_SHRINKS = 0.9, 40
 _KEYS = "*.subregion_columns, *.subregion_rows"
 
 
+def default_tiling(field: Field, sensing_range: float, scale: float = 1) -> Tiling:
+    """Cells no larger than the paper's, which are 2.5 by 1.25 sensing ranges, times ``scale``."""
+    return Tiling.fewest(field, 2.5 * sensing_range * scale, 1.25 * sensing_range * scale)
+
+
 def subregions_of(network: "SensorNetwork", sensing_range: float) -> Tiling:
     """The columns and rows that were set, or else the default ones, made finer where leaders would meet a crowd."""
     field, columns, rows = network.deployment.field, network.subregion_columns, network.subregion_rows
 
     def scaled(scale: float) -> Tiling:
-        fewest = Tiling.fewest(field, 2.5 * sensing_range * scale, 1.25 * sensing_range * scale)
+        fewest = default_tiling(field, sensing_range, scale)
         return Tiling(field, columns or fewest.columns, rows or fewest.rows)
 
     tiling = scaled(1)

@@ -19,7 +19,7 @@ from pecnet.kernel.parameters import REQUIRED, Parameter, UnfitValue, Volatile, 
 from pecnet.kernel.registry import find_type
 from pecnet.kernel.settings import Setting
 from pecnet.kernel.signals import Signal
-from pecnet.kernel.taps import watch_gates
+from pecnet.kernel.taps import gates_of, watch_gates
 from pecnet.kernel.wiring import Gate, GateVector
 from pecnet.values.expressions import Expression
 
@@ -102,9 +102,8 @@ class Builder:
         for module in self._simulation.modules:
             for name, used in module._anatomy.uses.items():
                 setattr(module, name, _nearest(module, name, used))
-            for name, declared in module._anatomy.gates.items():
-                for gate in getattr(module, name) if declared.vector else (getattr(module, name),):
-                    gate._resolve()
+            for gate in gates_of(module):
+                gate._resolve()
         watch_gates(self._simulation)
         for module in self._simulation.modules:
             module.setup()
