@@ -7,7 +7,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from pecnet.analysis.summary import WIDTH, printable
+from pecnet.analysis.summary import WIDTH
+from pecnet.printing import printable
 
 Row = Mapping[str, Any]
 
