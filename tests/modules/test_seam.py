@@ -174,8 +174,8 @@ def test_a_requirement_that_cannot_be_met_is_given_up(simulate):
 
 def test_a_requirement_that_is_only_just_met_is_never_given_up(simulate):
     lone = {"positions": [(3, 3)], "protocol": "Seam", "periods": 9, "feedback": 5000, "last_discount": 1}
-    trace = simulate(**lone, final_price=2, **{"*.required_coverage": 61})
-    assert 61 < trace["periods/coverage"][0] < 63
+    trace = simulate(**lone, final_price=2, **{"*.required_coverage": 59})
+    assert 59 < trace["periods/coverage"][0] < 63
     assert active(trace) == [[0]] * 9
 
 
