@@ -162,13 +162,16 @@ class LeaderProtocol(SolvingProtocol):
         if strangers := set().union(*plan or ()) - set(self.heard):
             raise ValueError(f"decide() must return addresses of members (`info.sender`), not {strangers.pop()!r}")
         if plan is None or seconds >= time_left:
-            warn(
-                "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
-                "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)"
-            )
+            self.warn_of_late_decision()
             self.compute(max(0.0, time_left), self._keep_last_state)
         else:
             self.compute(seconds, self.announce, plan)
+
+    def warn_of_late_decision(self) -> None:
+        warn(
+            "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
+            "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)"
+        )
 
     def _occasion(self, period: int) -> object:
         """What a cover is good for."""

@@ -48,6 +48,9 @@ class SolvingProtocol(CoverageProtocol):
     mcu = uses(Mcu)
     solver = uses(Solver)
 
+    #: The host time of its decisions for each non-zero, over PeCO's. A modelled MCU bills that many times as much.
+    effort = 1.0
+
     _solved: list[SolveRow] | None = None
     _time_left = math.inf
     _storing = 0.0  # host time spent on the trace, which is no part of a decision
@@ -77,7 +80,7 @@ class SolvingProtocol(CoverageProtocol):
     def _with_building(self, row: SolveRow, seconds: float) -> SolveRow:
         """The row, with the host time that the decision took outside the solver: its geometry, above all."""
         wall_time = row.wall_time + seconds
-        sensor_time = self.mcu.sensor_time(row.nonzeros, wall_time)
+        sensor_time = self.mcu.sensor_time(self._billed(row.nonzeros), wall_time)
         return attrs.evolve(row, build_time=row.build_time + seconds, wall_time=wall_time, sensor_time=sensor_time)
 
     def _solve(self, program: CoveringProgram, nonzeros: int | None = None) -> Solution:
@@ -88,7 +91,10 @@ class SolvingProtocol(CoverageProtocol):
         started = time.perf_counter()
         stored = program.to_bytes() if self.solves.listeners else b""
         self._storing += time.perf_counter() - started
-        if self.mcu.least_time(nonzeros) + sum(row.sensor_time for row in self._solved) >= self._time_left:
+        if (
+            self.mcu.least_time(self._billed(nonzeros)) + sum(row.sensor_time for row in self._solved)
+            >= self._time_left
+        ):
             row = self._row(type(self.solver).__name__, program.sensors, nonzeros, 0.0, 0.0)
             self._solved.append(attrs.evolve(row, rows=program.rows, status="skipped", program=stored))
             raise _TooLate
@@ -99,6 +105,9 @@ class SolvingProtocol(CoverageProtocol):
             attrs.evolve(row, rows=program.rows, objective=solution.objective, status=solution.status, program=stored)
         )
         return solution
+
+    def _billed(self, nonzeros: int) -> int:
+        return round(self.effort * nonzeros)
 
     def _row(self, solver: str, sensors: int, nonzeros: int, build_time: float, solve_time: float) -> SolveRow:
         return SolveRow(
@@ -111,5 +120,5 @@ class SolvingProtocol(CoverageProtocol):
             build_time=build_time,
             solve_time=solve_time,
             wall_time=build_time + solve_time,
-            sensor_time=self.mcu.sensor_time(nonzeros, build_time + solve_time),
+            sensor_time=self.mcu.sensor_time(self._billed(nonzeros), build_time + solve_time),
         )

@@ -118,7 +118,9 @@ def test_a_node_that_missed_the_first_exchange_asks_for_what_it_missed(simulate)
 def test_the_whole_program_is_paid_for_and_nobody_waits_for_it(simulate):
     trace = simulate([(2, 2), (2, 3)], **TINY, periods=7)
     solves = trace.table("solves", ["period", "rows", "sensor_time"])
-    look, solve = (3e-6 * 2944.2 * nonzeros for nonzeros in (2 * 2, 2 * (25 * 2 + 25)))  # 25 points in both disks
+    look, solve = (
+        3e-6 * 2944.2 * round(1.8 * nonzeros) for nonzeros in (2 * 2, 2 * (25 * 2 + 25))
+    )  # 25 points in both disks
     assert solves["period"][solves["rows"] > 0].tolist() == [0, 6]
     assert solves["sensor_time"][solves["period"] == 6] == pytest.approx([look, solve])
     assert trace["periods/energy/computation"][6] == pytest.approx(26.83e-3 * (look + solve))

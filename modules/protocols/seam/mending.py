@@ -1,7 +1,6 @@
 """Mending: while a district has too many holes, its leaders add sensors, the best bargain first."""
 
 import math
-import warnings
 from collections.abc import Callable, Hashable
 from operator import itemgetter
 from typing import TypeVar
@@ -9,7 +8,6 @@ from typing import TypeVar
 import attrs
 import numpy as np
 
-from pecnet.errors import PecnetWarning
 from pecnet.kernel import Packet, Timer, on, param
 
 from ...energy.power import Status
@@ -43,7 +41,7 @@ class MendingProtocol(PricingProtocol):
     """An auction by the clock: the better a leader's offer, the sooner it activates that sensor and says so."""
 
     turn_time: float = param(
-        "10s",
+        "15s",
         "The longest that a leader waits for better offers to mend a hole. On a shared medium the default grows to "
         "an exchange",
         min=0,
@@ -83,12 +81,7 @@ class MendingProtocol(PricingProtocol):
         """What a decision returns, or None if it is late; and for how long the leader computes."""
         result, seconds = self._priced(decision, len(self.heard), time_left)
         if result is None or seconds >= time_left:
-            warnings.warn(
-                "a leader could not finish its solve before the decision timeout, so its subregion kept its last "
-                "state; use more subregions (*.subregion_columns, *.subregion_rows) or a faster MCU (**.mcu.scale)",
-                PecnetWarning,
-                stacklevel=1,
-            )
+            self.warn_of_late_decision()
             return None, max(0.0, time_left)
         return result, seconds
 

@@ -20,6 +20,7 @@ class Seam(MendingProtocol):
     """Leaders take turns to buy what their neighbours leave uncovered, and together keep the required coverage."""
 
     needs_fixed_nodes = "it tells positions and takes its census only once"
+    effort = 1.8  # as benchmarks/billing.py measures it
 
     def setup(self) -> None:
         super().setup()
