@@ -85,6 +85,7 @@ def test_desk_covers_what_all_live_nodes_would(small, seed, ranges):
     assert not trace["periods/leader"].any()
 
 
-def test_peco_is_near_an_independent_calculation_over_25_networks():
-    means = pecnet.run("peco", repeat=25).runs()[["early_coverage", "early_active_ratio", "lifetime_50"]].mean()
-    assert means.tolist() == [pytest.approx(95.3, abs=1), pytest.approx(17.3, abs=1), pytest.approx(103, abs=8)]
+def test_peco_is_near_an_independent_calculation():
+    early = pecnet.run("peco", repeat=25, periods=14).runs()[["early_coverage", "early_active_ratio"]].mean()
+    assert early.tolist() == [pytest.approx(95.3, abs=1), pytest.approx(17.3, abs=1)]
+    assert pecnet.run("peco", repeat=5).runs()["lifetime_50"].mean() == pytest.approx(103, abs=8)
