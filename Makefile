@@ -5,7 +5,7 @@ RUNNABLE := .venv/.runnable
 READY := .venv/.ready
 TRACES := results/traces
 
-.PHONY: demo test lint docs reference lowest bench queueing ranking paper beyond failures solvers
+.PHONY: demo test lint docs reference lowest bench validation ranking paper beyond failures clustering solvers
 
 demo: $(RUNNABLE)
 	$(PECNET) run demo -o results/demo
@@ -39,10 +39,16 @@ lowest:
 bench: $(READY)
 	$(BIN)/pytest -q benchmarks --benchmark-columns=min,rounds --raw results/performance/bench.txt
 	$(BIN)/python benchmarks/scale.py >results/performance/scale.txt
+	$(BIN)/python benchmarks/billing.py >results/performance/billing.txt
 	@cat results/performance/scale.txt
 
-queueing: $(READY)
+# The figures of the models' pages that need no outside data.
+validation: $(READY)
 	$(BIN)/python benchmarks/queueing.py >results/wired/queueing.txt
+	$(BIN)/python benchmarks/against_ns3.py
+	$(BIN)/python benchmarks/low_power.py >results/radio/low_power.csv
+	$(BIN)/python benchmarks/coverage_protocols.py >results/coverage/protocols.txt
+	$(BIN)/python benchmarks/rivals.py >results/coverage/rivals.txt
 
 # The studies. Each does only its missing runs, then writes its tables and figures under results/.
 
@@ -61,6 +67,8 @@ paper: $(READY)
 	$(PECNET) run paper -c NoReuse -o $(TRACES)/no-reuse
 	$(PECNET) run paper -c Perimeter -o $(TRACES)/perimeter
 	$(PECNET) summary $(TRACES)/paper --csv results/paper/protocols.csv >/dev/null
+	$(PECNET) summary $(TRACES)/reconstruction --csv results/paper/reconstruction.csv >/dev/null
+	$(PECNET) summary $(TRACES)/reconstruction-weights --csv results/paper/reconstruction-weights.csv >/dev/null
 	$(PECNET) summary $(TRACES)/weights --csv results/paper/weights.csv >/dev/null
 	$(PECNET) summary $(TRACES)/readings --csv results/paper/readings.csv >/dev/null
 	$(PECNET) summary $(TRACES)/no-reuse --csv results/paper/no-reuse.csv >/dev/null
@@ -77,16 +85,17 @@ paper: $(READY)
 
 beyond: $(READY)
 	$(PECNET) run beyond -o $(TRACES)/beyond
+	$(PECNET) run beyond -c Rivals -o $(TRACES)/beyond-rivals
+	$(PECNET) run beyond -c Overhearing -o $(TRACES)/beyond-overhearing
 	$(PECNET) run beyond -c MultiPeriod -o $(TRACES)/multi-period
 	$(PECNET) run beyond -c Unequal -o $(TRACES)/unequal
 	$(PECNET) run beyond -c SeamParts -o $(TRACES)/seam-parts
-	$(PECNET) summary $(TRACES)/beyond --bound --grid 25cm --csv results/beyond/protocols.csv
+	$(BIN)/python benchmarks/levels.py results/beyond/runs.csv $(TRACES)/beyond $(TRACES)/beyond-rivals \
+		$(TRACES)/beyond-overhearing >results/beyond/levels.txt
 	$(PECNET) summary $(TRACES)/multi-period --csv results/beyond/multi-period.csv >/dev/null
 	$(PECNET) summary $(TRACES)/unequal --csv results/beyond/unequal.csv >/dev/null
 	$(PECNET) summary $(TRACES)/seam-parts --csv results/beyond/seam-parts.csv >/dev/null
-	$(PECNET) plot $(TRACES)/beyond --bound -o results/beyond/lifetime.png
-	$(PECNET) plot $(TRACES)/beyond --kind coverage --where nodes=200 -o results/beyond/coverage.png
-	$(PECNET) plot $(TRACES)/beyond --kind field --period 50 --where nodes=200 -o results/beyond/field.png
+	$(PECNET) plot $(TRACES)/beyond --kind coverage -o results/beyond/coverage.png
 
 failures: $(READY)
 	$(PECNET) run failures -o $(TRACES)/crashes
@@ -99,6 +108,13 @@ failures: $(READY)
 	$(PECNET) plot $(TRACES)/loss --metric early_coverage --metric early_active_ratio --x loss \
 		-o results/failures/loss.png
 	$(PECNET) plot $(TRACES)/strike --kind coverage -o results/failures/strike.png
+
+clustering: $(READY)
+	$(PECNET) run leach -c Published -o $(TRACES)/published
+	$(PECNET) run leach -c Chain -o $(TRACES)/chain
+	$(PECNET) run leach -c Billed -o $(TRACES)/billed
+	for study in published chain billed; do \
+		$(PECNET) summary $(TRACES)/$$study --csv results/clustering/$$study.csv >/dev/null || exit; done
 
 solvers: $(READY)
 	$(PECNET) run solvers -j 1 -o $(TRACES)/solvers
