@@ -132,11 +132,12 @@ class CoverageMonitor(Describer):
         row = self._measure()
         if self.readings.log is not None:
             row = self.readings.log.close(row, self.coverage_of)
-        figures = np.append(row.residual_energy, np.nan_to_num([row.coverage, row.mean_coverage]))
+        coverages = [0.0 if math.isnan(each) else each for each in (row.coverage, row.mean_coverage)]
+        figures = np.append(row.residual_energy, coverages)
         self._states.update(row.status.tobytes() + np.rint(figures * 1e6).astype("<f8").tobytes())
         self.periods.emit(row)
         for kind, traffic in self.channel.traffic.items():
-            self.packets.emit(PacketRow(self._closed, kind.__name__, *attrs.astuple(traffic)))
+            self.packets.emit(PacketRow(self._closed, kind.__name__, *attrs.astuple(traffic, recurse=False)))
             self._packets_sent += traffic.sent
         self.channel.traffic.clear()
         self._closed += 1

@@ -74,7 +74,7 @@ class Readings(Module):
         self.lost: Counter[str] = Counter()
         self._delays = self._hops = self._used_before = 0.0
         self._held: dict[int, dict[Reading, None]] = defaultdict(dict)
-        self._in_frames: Counter[int] = Counter()
+        self._in_frames: dict[int, int] = defaultdict(int)
         if self.log is not None:
             self._heard_from, self._next_hop = self.log.heard_from, self.log.next_hop
             self.channel.fates.watcher = self
@@ -90,7 +90,7 @@ class Readings(Module):
         if not self.sinks:
             raise ValueError("a reading needs a sink: set *.sinks")
         now = self.now
-        account = _Account(counted=now >= self.simulation.warmup)
+        account = _Account(now >= self.simulation.warmup)
         account.copies = 1
         self.made += account.counted
         self.under_way += account.counted
@@ -100,11 +100,12 @@ class Readings(Module):
 
     def take(self, address: int, data: Data) -> tuple[Reading, ...]:
         """That node's own copies of the readings that it has just received."""
-        taken = tuple([Reading(r.origin, r.made, r.hops + 1, address, r._account) for r in data.readings])
-        for reading in taken:
-            self._copy(reading._account)
-            self._held[address][reading] = None
-        return taken
+        taken, held = [], self._held[address]
+        for sent in data.readings:
+            self._copy(sent._account)
+            taken.append(reading := Reading(sent.origin, sent.made, sent.hops + 1, address, sent._account))
+            held[reading] = None
+        return tuple(taken)
 
     def release(self, readings: Iterable[Reading], cause: str | None = None) -> None:
         """Give up copies: with a cause, or with none once they are in a packet that was handed down."""
@@ -116,6 +117,7 @@ class Readings(Module):
 
     def deliver(self, data: Data) -> None:
         """A sink has received these. Only the first copy of each counts."""
+        now = self.now
         for reading in data.readings:
             account = reading._account
             if account.delivered:
@@ -124,7 +126,7 @@ class Readings(Module):
             self._copy(account)
             account.delivered = True
             self._heard_from.add(reading.origin)
-            delay = self.now - reading.made
+            delay = now - reading.made
             if account.counted:
                 self.under_way -= 1
                 self.arrived += 1

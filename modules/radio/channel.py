@@ -1,8 +1,9 @@
 """Radio channels."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import attrs
 import networkx as nx
@@ -17,6 +18,8 @@ from .fates import Fates
 from .frames import Frame
 from .neighbours import MovingTable, NeighbourTable
 from .transceiver import Transceiver
+
+_MOST_AUDIENCES = 256  # of broadcasts that name their reach, kept where nothing moves
 
 
 @attrs.define
@@ -89,7 +92,9 @@ class Channel(Module, ABC):
     def attach(self, graph: "nx.Graph[int]", radios: Sequence[Transceiver]) -> None:
         """Called by the network once ``port[i]`` leads to ``radios[i]``."""
         self.table = NeighbourTable(graph)
+        self._audience: Callable[[Fleet, int, float], Collection[int]] = functools.lru_cache(_MOST_AUDIENCES)(_audience)
         if self._fleet is not None and self._fleet.moves:
+            self._audience = _audience
             self.table = MovingTable(self._fleet, [radio.communication_range for radio in radios], lambda: self.now)
             for radio in radios:
                 radio.aim = self._aim
@@ -149,8 +154,12 @@ class Channel(Module, ABC):
         elif frame.receivers is not None and not self.overhearing:
             candidates = frame.receivers
         else:
-            return dict.fromkeys(fleet.near(sender, reach))
-        return dict.fromkeys(each for each in candidates if each != sender and fleet.distance(sender, each) <= reach)
+            return self._audience(fleet, sender, reach)
+        within = {}
+        for each in candidates:  # mostly one
+            if each != sender and fleet.distance(sender, each) <= reach:
+                within[each] = None
+        return within
 
     @on(Frame)
     def carry(self, frame: Frame) -> None:
@@ -171,16 +180,17 @@ class Channel(Module, ABC):
             listeners = [each for each in neighbours if radios[each].on and (members is None or each in members)]
             addressed = listeners
         reached = self.reaches(frame, listeners)
+        lost = len(addressed) - len(reached)
 
         traffic = self.traffic[type(frame.packet)]
         traffic.sent += 1
         traffic.bits += frame.bits
         traffic.received += len(reached)
-        traffic.lost += len(addressed) - len(reached)
+        traffic.lost += lost
         if self._logging:
             self.log_frame(frame, self._causes(addressed, listeners, reached))
-        missed = None
-        if self.fates.watcher is not None and len(reached) < len(addressed):
+        missed, watched = None, self.fates.watcher is not None
+        if watched and lost:
             missed = next(filter(None, self._causes(addressed, listeners, reached).values()), None)
         if self.overhearing:
             for each in neighbours:
@@ -189,7 +199,7 @@ class Channel(Module, ABC):
         receivers = self._receivers
         for each in reached:
             receivers[each](frame)
-        if self.fates.watcher is not None and len(reached) == 1 and not (radio := radios[reached[0]]).on:
+        if watched and len(reached) == 1 and not (radio := radios[reached[0]]).on:
             missed = missed or (None if radio.battery.residual_energy > 0 else "battery empty")
         self.fates.sent(frame, missed)
 
@@ -210,6 +220,10 @@ class RadioChannel(Channel):
             return listeners
         draws = self.rng("losses").random(len(listeners)).tolist()
         return [each for each, draw in zip(listeners, draws, strict=True) if draw >= self.loss]
+
+
+def _audience(fleet: Fleet, sender: int, reach: float) -> Collection[int]:
+    return dict.fromkeys(fleet.near(sender, reach))
 
 
 def _peer(frame: Frame) -> int:

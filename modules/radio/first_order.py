@@ -45,8 +45,9 @@ class FirstOrder(Transceiver):
 
     def transmit_energy(self, frame: Frame) -> float:
         squared = self.reach(frame) ** 2
-        bits = frame.bits if self.bills_control or isinstance(frame.packet, Data) else 0
-        return bits * (self.electronics + squared * max(self._square, self._fourth * squared))
+        if not (self.bills_control or isinstance(frame.packet, Data)):
+            return 0.0
+        return frame.bits * (self.electronics + squared * max(self._square, self._fourth * squared))
 
     def receive_energy(self, frame: Frame) -> float:
         return frame.bits * self.electronics if self.bills_control or isinstance(frame.packet, Data) else 0.0

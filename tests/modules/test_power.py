@@ -7,7 +7,7 @@ import pecnet
 from pecnet import Packet, PecnetWarning, RunError, on
 from pecnet.coverage.field import Field
 from pecnet.deployment import Deployment
-from pecnet.modules import Protocol, Status
+from pecnet.modules import Mobility, Protocol, Status
 
 
 @attrs.frozen
@@ -79,6 +79,19 @@ def test_a_frame_carries_as_far_as_its_sender_names(distance, heard):
     nodes[0].protocol.send(Ping(), distance=distance)
     simulation.advance(1)
     assert [node.protocol.heard for node in nodes] == heard
+
+
+class Leaver(Mobility):
+    def waypoints(self, start):
+        return [(1, start.x, start.y), (2, 6, 4)]
+
+
+def test_a_repeated_broadcast_misses_a_node_that_has_left():
+    simulation, nodes = row(**{"*.node[1].mobility.typename": Leaver})
+    for until in (3, 4):
+        nodes[0].protocol.send(Ping(), distance=6)
+        simulation.advance(until)
+    assert [node.protocol.heard for node in nodes] == [0, 1, 2]
 
 
 @pytest.mark.parametrize(

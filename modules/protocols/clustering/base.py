@@ -19,6 +19,7 @@ from ...routing.collection import Collection
 from ..base import PeriodicProtocol
 
 _USUAL_ENERGY = 0.5  # J
+_LISTENING, _ACTIVE = Status.LISTENING, Status.ACTIVE  # an enum's members are slow to look up
 
 
 class PacketsOnly(PowerManager):
@@ -106,11 +107,11 @@ class GatheringProtocol(PeriodicProtocol):
         return math.dist((self.place.x, self.place.y), peer.position)
 
     def listen(self) -> None:
-        self.power.enter(Status.LISTENING)
+        self.power.enter(_LISTENING)
 
     def rest(self) -> None:
         """Sense on, with the radio off."""
-        self.power.enter(Status.ACTIVE)
+        self.power.enter(_ACTIVE)
 
     def tell(self, peer: Peer, packet: Packet, spread: float | None = None) -> None:
         """Send to one peer, just far enough."""
