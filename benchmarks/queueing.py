@@ -86,9 +86,10 @@ def measure(case, packets, seed=0):
 if __name__ == "__main__":
     SEEDS, PACKETS = 10, 20_000
     print(f"{SEEDS} seeds of {PACKETS:,} packets\n{'case':20}{'figure':26}{'theory':>8}{'mean':>9}  95 % interval")
-    for case in CASES:
-        runs = [measure(case, PACKETS, seed) for seed in range(SEEDS)]
+    rows = [(case, case, range(SEEDS)) for case in CASES] + [("Jackson, 30 more", "Jackson", range(SEEDS, SEEDS + 30))]
+    for label, case, seeds in rows:
+        runs = [measure(case, PACKETS, seed) for seed in seeds]
         for name, (_, theory) in runs[0].items():
             values = [run[name][0] for run in runs]
-            half = t.ppf(0.975, SEEDS - 1) * statistics.stdev(values) / math.sqrt(SEEDS)
-            print(f"{case:20}{name:26}{theory:8.4f}{statistics.mean(values):9.4f}  +- {half:.4f}", flush=True)
+            half = t.ppf(0.975, len(seeds) - 1) * statistics.stdev(values) / math.sqrt(len(seeds))
+            print(f"{label:20}{name:26}{theory:8.4f}{statistics.mean(values):9.4f}  +- {half:.4f}", flush=True)
