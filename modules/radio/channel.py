@@ -155,7 +155,7 @@ class Channel(Module, ABC):
             candidates = frame.receivers
         else:
             return self._audience(fleet, sender, reach)
-        within = {}
+        within: dict[int, None] = {}
         for each in candidates:  # mostly one
             if each != sender and fleet.distance(sender, each) <= reach:
                 within[each] = None
