@@ -115,7 +115,8 @@ class BaseStation(Compound):
             client = getattr(device, "protocol", None)
             if isinstance(client, StationProtocol) and client.station == self.place.address:
                 for name in client.agreed:
-                    setattr(self.controller, name, getattr(client, name))
+                    take = Controller._fit if (client.path, name) in self.simulation._fitted else setattr
+                    take(self.controller, name, getattr(client, name))
                 return
 
     def _tell_place(self) -> None:

@@ -52,8 +52,8 @@ class Medium(RadioChannel, Compound):
         for phy in self.phys:
             phy.radio.phy = phy
             # Protocols that plan by the range are told the one that the radios have here.
-            reach = self.propagation.median_range(phy.dbm - 10 * math.log10(phy.weakest * 1e3))
-            phy.radio.communication_range = reach or phy.radio.communication_range
+            if reach := self.propagation.median_range(phy.dbm - 10 * math.log10(phy.weakest * 1e3)):
+                phy.radio._fit("communication_range", reach)
 
     def link(self, fleet: Fleet, radios: Sequence[Transceiver], deployment: Deployment) -> "nx.Graph[int]":
         self.propagation.fleet = fleet

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from pecnet.analysis.quantities import natural_order
+from pecnet.kernel.resolved import FITTED
 from pecnet.trace import Trace
 
 ORIGIN = ("scenario", "config")
@@ -46,6 +47,7 @@ class Group:
 def conditions(trace: Trace) -> Facts:
     """All that decides a run's course, its seed and repetition aside."""
     found = {"network": trace.attrs["network"], **trace.parameters}
+    found |= {key: "fitted" for key, text in found.items() if text.endswith(FITTED)}  # it follows from the seed
     if "time_limit" in trace.attrs:
         found["time limit"] = f"{trace.attrs['time_limit']:.12g}s"
     if "warmup" in trace.attrs:

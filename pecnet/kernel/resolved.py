@@ -13,6 +13,8 @@ from pecnet.kernel.registry import installed
 
 _INDEX = re.compile(r"\[\d+\]")
 _MOST_EXCEPTIONS = 100
+#: Follows a value that was not given, but fitted to the run's network.
+FITTED = " (fitted)"
 
 
 def resolved_parameters(modules: Iterable[Module]) -> dict[str, str]:
@@ -43,7 +45,9 @@ def _texts(module: Module) -> Iterator[tuple[str, str]]:
     for name, parameter in module._anatomy.parameters.items():
         setting, value = module._settings.get(name), getattr(module, name)
         given = parameter.default_read if setting is None else parameter.read(setting.value)
-        if parameter.varies(given):
+        if (module.path, name) in module.simulation._fitted:
+            yield name, show(value, parameter.unit or "") + FITTED
+        elif parameter.varies(given):
             yield name, show(given)
         else:
             value = value() if parameter.volatile else value

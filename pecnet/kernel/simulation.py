@@ -61,6 +61,7 @@ class Simulation:
         self._scalars = Scalars()
         self._streams: dict[str, np.random.Generator] = {}
         self._shared: dict[object, object] = {}
+        self._fitted: set[tuple[str, str]] = set()
         self._started = self._finished = False
 
         builder = Builder(self, locate)

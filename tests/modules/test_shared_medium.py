@@ -96,7 +96,17 @@ def test_a_given_exchange_time_is_kept_and_too_short_a_one_is_told(simulate, pro
 def test_the_trace_has_the_exchange_time_that_was_used(simulate):
     trace = simulate([(3, 3)] * 4, protocol="GAF", **DOZING)
     assert events(trace, "status", "ACTIVE")[0] == pytest.approx([6.8])
-    assert trace.parameters["SensorNetwork.node[*].protocol.exchange_time"] == "6.8s"
+    assert trace.parameters["SensorNetwork.node[*].protocol.exchange_time"] == "6.8s (fitted)"
+
+
+@pytest.mark.filterwarnings("ignore::pecnet.PecnetWarning")
+@pytest.mark.parametrize("protocol", ["DiLCO", "DESK", "Seam", "Horizon"])
+def test_repetitions_are_one_group_whatever_was_fitted_to_each(protocol):
+    drawn = {"*.channel.propagation.typename": "LogNormal", "**.transmit_power": "choice(-15dBm, -10dBm)"}
+    settings = DOZING | drawn | {"sim-time-limit": "1ms"}
+    results = pecnet.run("peco", protocol=protocol, nodes=30, repeat=3, settings=settings, jobs=1)
+    assert len({trace.parameters["SensorNetwork.node[*].protocol.exchange_time"] for trace in results}) > 1
+    assert results.grouped()["runs"].tolist() == [3]
 
 
 @pytest.mark.parametrize("settings", [{}, {"*.channel.loss": 0.3}, {"sensing_range": "uniform(2m, 5m)"}])
