@@ -1,10 +1,14 @@
 """Text that is safe to show: without control characters, and in the signs that a stream has."""
 
 import codecs
+import contextlib
+import ctypes
 import io
+import os
 import re
 import sys
 import unicodedata
+from collections.abc import Iterator
 
 _HANDLER = "pecnet"
 _PLAIN = {
@@ -63,3 +67,18 @@ def spell_out_missing_signs() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
             stream.reconfigure(errors=_HANDLER)
+
+
+@contextlib.contextmanager
+def hushed() -> Iterator[None]:
+    """Drop what compiled code prints on the standard output, where it would spoil a command's JSON."""
+    flush = (ctypes.CDLL("ucrtbase") if os.name == "nt" else ctypes.CDLL(None)).fflush
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError):  # the process has no standard output
+            undo.callback(os.close, kept := os.dup(1))
+            flush(None)
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 1)
+            undo.callback(os.dup2, kept, 1)
+            undo.callback(flush, None)
+        yield

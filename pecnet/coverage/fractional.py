@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from pecnet.coverage.arrays import Bools, Floats
+from pecnet.printing import hushed
 
 # These trade time for tightness; the bound is true whatever they are.
 _ROUNDS = 60
@@ -85,11 +86,12 @@ def _cheapest_cover(shares: Floats, weights: Floats, need: float, prices: Floats
     """The cheapest that was found, and a price that none is below. There is a variable a sensor, then one a point."""
     points, sensors = shares.shape
     rows = np.block([[shares, -np.eye(points)], [np.zeros((1, sensors)), weights[None]]])
-    found = milp(
-        np.append(prices, np.zeros(points)),
-        constraints=LinearConstraint(rows, np.append(np.zeros(points), need)),
-        integrality=np.append(np.ones(sensors, int), ((shares > 0) & (shares < 1)).any(axis=1)),
-        bounds=Bounds(0, 1),
-        options={"node_limit": _NODES, "mip_rel_gap": 0},
-    )
+    with hushed():  # HiGHS prints a debugging line when it repairs a solution, whatever its options
+        found = milp(
+            np.append(prices, np.zeros(points)),
+            constraints=LinearConstraint(rows, np.append(np.zeros(points), need)),
+            integrality=np.append(np.ones(sensors, int), ((shares > 0) & (shares < 1)).any(axis=1)),
+            bounds=Bounds(0, 1),
+            options={"node_limit": _NODES, "mip_rel_gap": 0},
+        )
     return None if found.x is None else found.x[:sensors] > 0.5, float(found.mip_dual_bound or 0)

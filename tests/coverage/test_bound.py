@@ -1,6 +1,7 @@
 import functools
 import itertools
 import math
+import os
 
 import numpy as np
 import pytest
@@ -120,3 +121,16 @@ def test_affordable_periods_against_spending(energy, threshold, cost):
 
 def test_free_periods():
     assert affordable_periods([50, 10], 36, 0).tolist() == [math.inf, 0]
+
+
+def test_the_solver_of_the_bound_cannot_spoil_a_commands_output(monkeypatch, capfd):
+    def talking(*arguments, **options):
+        calls.append(os.write(1, b"tmpSolver.run();"))
+        return milp(*arguments, **options)
+
+    calls = []
+    monkeypatch.setattr("pecnet.coverage.fractional.milp", talking)
+    assert fractional_bound(1 - np.eye(3), np.ones(3), 3, np.ones(3)) == pytest.approx(1.5)
+    os.write(1, b"[]")
+    assert calls
+    assert capfd.readouterr().out == "[]"
