@@ -6,7 +6,7 @@ from typing import Any
 
 from pecnet.analysis.grouping import ORIGIN, Group, conditions, group_runs
 from pecnet.analysis.metrics import DATA, SPREAD
-from pecnet.analysis.statistics import estimates, free_name, unfitting
+from pecnet.analysis.statistics import estimates, free_name, unfitting, with_zeros
 from pecnet.trace import Trace
 
 Row = dict[str, Any]
@@ -42,12 +42,12 @@ def label_name(label: str, columns: Collection[str]) -> str:
 
 def summarised_groups(summaries: Mapping[Trace, Row]) -> list[tuple[Group, list[Row]]]:
     groups = group_runs((trace, conditions(trace)) for trace in summaries)
-    return [(group, [summaries[trace] for trace in group.traces]) for group in groups]
+    whole = dict(zip(summaries, with_zeros(summaries.values()), strict=True))
+    return [(group, [whole[trace] for trace in group.traces]) for group in groups]
 
 
 def run_rows(summaries: Mapping[Trace, Row], labels: Labels) -> list[Row]:
-    own = {trace: _flat(summary) for trace, summary in summaries.items()}
-    return _joined([labels[trace] for trace in own], list(own.values()))
+    return _joined([labels[trace] for trace in summaries], list(map(_flat, with_zeros(summaries.values()))))
 
 
 def group_rows(groups: Sequence[tuple[Group, Sequence[Row]]], *, rounded: bool = False) -> list[Row]:

@@ -13,7 +13,12 @@ _IDENTITY = frozenset(
     {"file", "scenario", "config", "variables", "network", "seed", "repetition", "fingerprint", "repeatable"}
     | {"protocol", "end", "cut_short", "results", "units", "spread"}
 )
-_COUNT = re.compile(r"(readings|frames|receptions)_.+|harvested|spilled")
+# Counts that a run leaves out when they are 0, each with the results that show that the run counted such things.
+_COUNTS = {
+    re.compile(r"readings_.+"): "readings_made",
+    re.compile(r"frames_(?!made|sent|under_way).+|harvested|spilled"): "",
+    re.compile(r"receptions_.+"): "receptions_",
+}
 
 
 def mean_interval(values: Iterable[float | None]) -> tuple[float, float]:
@@ -64,11 +69,24 @@ def measures(summary: Mapping[str, Any]) -> dict[str, float | None]:
     return found
 
 
+def with_zeros(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """A count that only some of the runs have, such as a cause of loss, is 0 in the others that count such things."""
+    runs = [{**summary, "results": dict(summary["results"])} for summary in summaries]
+    sensing = [run for run in runs if run["periods"] is not None]
+    for in_results in (False, True):
+        rows = [run["results"] if in_results else run for run in sensing]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        for count, sign in _COUNTS.items():
+            zeros = dict.fromkeys(filter(count.fullmatch, keys), 0)
+            for row in rows:
+                if zeros and any(key.startswith(sign) for key in row):
+                    row.update(zeros | row)
+    return runs
+
+
 def measured(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, float | None]]:
-    """The ``measures`` of several runs. A count that only some have, such as a cause of loss, is 0 in the others."""
-    runs = [(summary["periods"] is not None, measures(summary)) for summary in summaries]
-    counts = dict.fromkeys((key for sensing, row in runs if sensing for key in filter(_COUNT.fullmatch, row)), 0)
-    return [row | {key: 0 for key in counts if key not in row} if sensing else row for sensing, row in runs]
+    """The ``measures`` of several runs, ``with_zeros``."""
+    return list(map(measures, with_zeros(summaries)))
 
 
 def estimates(summaries: Sequence[Mapping[str, Any]]) -> dict[str, tuple[float, float]]:

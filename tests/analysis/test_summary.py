@@ -152,6 +152,15 @@ def test_a_cause_that_never_occurred_in_a_run_counts_as_0():
     assert load(run(results={"frames_no_ack": 6}), run(repetition=1)).grouped()["frames_no_ack"].item() == 3
 
 
+def test_such_a_count_is_0_in_every_table_but_only_where_the_run_counted():
+    counted = {"readings_made": 9, "frames_made": 9, "receptions_intact": 9}
+    lossy = run(results=counted | {"readings_lost_loop": 6, "receptions_noise": 4})
+    table = load(lossy, run(results=counted, repetition=1), run(repetition=2)).runs()
+    np.testing.assert_equal(table["readings_lost_loop"].to_numpy(float), [6, 0, NAN])
+    np.testing.assert_equal(table["receptions_noise"].to_numpy(float), [4, 0, NAN])
+    assert load(lossy, run(repetition=1)).grouped()["frames_made"].item() == 9
+
+
 def test_own_results_show_beside_a_sensor_networks():
     assert "gossip" in text(run(results={"gossip": 12}))
     assert "links" not in text(run(results={"links": 12}))
