@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pecnet.coverage.arrays import Bools, Floats
 from pecnet.coverage.demand import Demand
-from pecnet.deployment import Deployment
+from pecnet.deployment import Deployment, Topology
 from pecnet.errors import warn
 from pecnet.kernel import param, signal, uses
 
@@ -18,10 +18,11 @@ from .apps.readings import Readings
 from .connectivity import Connectivity
 from .description import Describer, redeclare
 from .energy.store import Term
+from .idle import warn_of_idle_powers, warn_of_unmeasured_demand
 from .mobility.fleet import Fleet
 from .radio.neighbours import ChangingTable
 from .records import CoveredRow, EnergyTerms, MovingPeriodRow, PacketRow, PeriodRow
-from .sensing.cautions import warn_of_coarse_grid, warn_of_other_plans
+from .sensing import cautions
 from .sensing.gauge import Gauge
 
 _PRIORITY = -3  # a period is closed before anything else happens at that instant
@@ -51,6 +52,7 @@ class CoverageMonitor(Describer):
     covered = signal("The points covered, where no other table tells", row=CoveredRow, table="covered")
     fleet = uses(Fleet)
     readings = uses(Readings)
+    topology = uses(Topology, optional=True)
 
     def demand_on(self, deployment: Deployment, required: float) -> Demand:
         """What the network is measured against. It asks while it is wired, and tells its nodes."""
@@ -93,13 +95,17 @@ class CoverageMonitor(Describer):
         self.record("links", self._connectivity.links)
         if self._gauge is None:
             self.record("coverage_measured", False)
+            warn_of_unmeasured_demand(self, self.node)
         else:
-            self.record("possible_coverage", self.possible_coverage())
+            self.record("possible_coverage", possible := self.possible_coverage())
             self._gauge.varies = False  # what the units did in their setup is no change
             self._describe_sensing(self._gauge)
             footprints = self._gauge.footprints()
-            warn_of_coarse_grid(self.demand, footprints)
-            warn_of_other_plans(self.demand, footprints, self.node)
+            cautions.warn_of_coarse_grid(self.demand, footprints)
+            cautions.warn_of_other_plans(self.demand, footprints, self.node)
+            cautions.warn_of_disk_demand(self.topology, self.demand, footprints, possible)
+            cautions.warn_of_other_units(self.topology, self.demand)
+            cautions.warn_of_silent_periods(self.node)
         if not self._harvests and all(
             node.battery.initial_energy < node.protocol.energy_threshold for node in self.node
         ):
@@ -111,6 +117,7 @@ class CoverageMonitor(Describer):
         self.record("state_digest", self._states.hexdigest())
         if self._packets_sent and not self._used[Term.COMMUNICATION]:
             warn("packets were sent, but no radio charged its battery for them")
+        warn_of_idle_powers(self.node)
 
     @property
     def _harvests(self) -> bool:

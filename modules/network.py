@@ -1,6 +1,7 @@
 """The sensor network."""
 
 from pecnet.deployment import Topology
+from pecnet.errors import warn
 from pecnet.kernel import Compound, param, slot, slots
 
 from .apps.readings import Readings
@@ -40,6 +41,8 @@ class SensorNetwork(Compound):
     sink = slots(Sink)
 
     def wire(self) -> None:
+        if self.required_coverage <= 1:
+            warn(f"{self.where('required_coverage')}: this is in percent, so it asks for next to nothing")
         self.deployment = self.topology.deploy()
         self.demand = self.monitor.demand_on(self.deployment, self.required_coverage)
         add_nodes(self)

@@ -82,6 +82,16 @@ class Layout(Topology):
             paths = (nodes.path(index, key).rpartition(".") for index in range(count))
             return np.array([getattr(modules[path], name) for path, _, name in paths], dtype=float)
 
+        channel = getattr(self._network(), "channel", None)
+        if self.connected and channel is not None and not getattr(channel, "links_by_range", True):
+            import networkx as nx
+
+            own = channel.graph.subgraph(range(self.first_node, self.first_node + count))
+            if (groups := nx.number_connected_components(own)) > 1:
+                cause = f"over the links that the channel's propagation gives, the nodes form {groups} separate groups"
+                self.reject("connected", f"{cause}. It needs more nodes, more transmit_power or a smaller field")
+            if not self.min_coverage:
+                return
         try:
             miss = self._miss(self._placed, built)
         except (KeyError, AttributeError):

@@ -186,6 +186,11 @@ class PowerManager(NodePart):
             self.enter(Status.SLEEP, why)
             self.resumed.emit()
 
+    @property
+    def _billed(self) -> set[str]:
+        """Those of ``radio_power``, ``sensor_power`` and ``mcu_power`` that were given, and billed in any node."""
+        return self.shared(_priced_parts)
+
     def _capacity(self) -> float:
         return getattr(self.battery, "capacity", None) or math.inf
 
@@ -232,7 +237,13 @@ class PowerManager(NodePart):
     def _watts_of(self, part: int) -> float:
         name, _, including, without = _PARTS[part]
         given: float | None = getattr(self, name)
+        if given is not None:
+            self._billed.add(name)
         watts: float = getattr(self, including) - getattr(self, without) if given is None else given
         if watts < 0 and not (part == 0 and self.radio.bills_time):
             self.reject(name, f"needs a value, since `{including}` is less than `{without}`")
         return watts
+
+
+def _priced_parts() -> set[str]:
+    return set()

@@ -89,6 +89,9 @@ class Protocol(NodePart, ABC):
         self._timers: list[Timer] = []
         self._most_timers = _MOST_TIMERS
         self.power.threshold = self.energy_threshold
+        if self.energy_threshold > (getattr(self.battery, "capacity", None) or math.inf):
+            cause = "a battery's capacity is below the energy_threshold, so its node never works"
+            warn(f"{cause}; lower **.energy_threshold, or raise **.battery.capacity")
         self.power.stopped.subscribe(self._cancel_timers)
 
     def start(self) -> None:

@@ -14,6 +14,11 @@ class Sector(SensingUnit):
     field_of_view: float = param("60deg", "The sector's whole angle", above=0, max=math.tau)
     heading: float = param("uniform(0deg, 360deg)", "Direction of the sector's middle, anticlockwise from the x axis")
 
+    def setup(self) -> None:
+        given = self._settings.get("heading")
+        if given and isinstance(given.value, int | float) and abs(given.value) > math.tau:
+            self.reject("heading", f'a plain number is in radians; for degrees, write "{given.value:g}deg"')
+
     def _footprint(self) -> Footprint:
         return Footprint(self.sensing_range, self.sensing_range, self.heading, self.field_of_view)
 

@@ -32,6 +32,7 @@ def caveats(groups: Sequence[Summarised]) -> Iterator[str]:
     yield from _ends(lasted, len(runs))
     yield from _zeros(covering, len(runs))
     yield from _parting(covering, len(runs))
+    yield from _undelivered(runs)
     if brief := [run for run in runs if run["periods"] == 0 and "delivery_ratio" not in run]:
         cause = "sim-time-limit is shorter than" if brief[0]["end"] == "time limit" else "the run ended within"
         period = f" ({_span(run['results'].get('period') for run in brief)} s)" * ("period" in brief[0]["results"])
@@ -74,6 +75,16 @@ def _zeros(runs: Sequence[Row], total: int) -> Iterator[str]:
             yield f"{lead}{_among(late, total)}: coverage reached {level} % only after the first period."
     if apart := [run for run in runs if run["results"].get("links") == 0 and run["nodes"] > 1]:
         yield f"There are no radio links{_among(apart, total)}: no node is within communication_range of another."
+
+
+def _undelivered(runs: Sequence[Row]) -> Iterator[str]:
+    if silent := [run for run in runs if run["results"].get("readings_made") == 0]:
+        cause = "only a node that has an app (**.app.typename) and is sensing makes any"
+        yield f"No reading was made{_among(silent, len(runs))}: {cause}."
+    zero = [run for run in runs if run.get("delivered_lifetime_95") == 0 and run.get("lifetime_95")]
+    if zero := [run for run in zero if run["results"].get("readings_made")]:
+        cause = "in the first period, readings arrived from too few of the active nodes"
+        yield f"Delivered Lifetime95 is 0{_among(zero, len(runs))}: {cause}."
 
 
 def _parting(runs: Sequence[Row], total: int) -> Iterator[str]:

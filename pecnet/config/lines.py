@@ -50,6 +50,8 @@ class Line:
             if foreign := foreign_option(key):
                 return cls(key, Pattern(tuple(key), ()), value, where, base, source, section, foreign)
             key = key if "." in key or "*" in key else _option(key)
+            if key.endswith(".statistics") and isinstance(value, str) and re.fullmatch(r"[\w., ]+", value):
+                value = f'"{value}"'  # its commas are no list
             pattern = Pattern.parse(re.sub(r"\$\{[^\W\d]\w*}", "0", key))
             # Until its variables have values, a key is the same only as itself.
             return cls(key, Pattern(tuple(key), ()) if "${" in key else pattern, value, where, base, source, section)

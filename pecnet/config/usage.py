@@ -9,6 +9,8 @@ from pecnet.config.lines import Line
 from pecnet.config.lookup import Lookup
 from pecnet.config.patterns import Pattern
 from pecnet.errors import suggestion
+from pecnet.kernel.catalog import module_types
+from pecnet.kernel.interfaces import slots_for
 
 _OF_TOPOLOGIES = {
     "file": "; to read a file, also set *.topology.typename = File, or use --topology",
@@ -62,6 +64,24 @@ class Usage:
                 return start
         return ""
 
+    def _of_other_types(self, owner: str, name: str) -> str:
+        """Where the key is right for a type that is not in use. A look-alike would then be a wrong lead."""
+        parts = re.sub(r"\[.*?]", "", owner).split(".")
+        for part, slot in reversed(list(zip([*parts[1:], name], parts, strict=True))):
+            if any(f".{part}." in f"{key}." for key in self.asked):
+                continue
+            types = {
+                typename: fits
+                for typename, kind in module_types().items()
+                if part in (*kind._anatomy.parameters, *kind._anatomy.slots)
+                and (fits := [each for each in slots_for(kind) if slot in (each, "**") and self._has(each)])
+            }
+            if types:
+                slot = next(iter(types.values()))[0]
+                names = " or ".join(typename for typename, fits in types.items() if slot in fits)
+                return f"; {part} belongs to {names}, so set **.{slot}.typename too"
+        return ""
+
     def _hint(self, line: Line) -> str:
         keys = sorted(self.asked)
         if self.misses_by_index(line):
@@ -69,6 +89,8 @@ class Usage:
         owner, _, name = line.key.rpartition(".")
         if not suggestion(name, ["typename"], 0.8) and (slot := self._empty_slot(line.key)):
             return f"; the slot {_name(slot)} is empty, so set {slot}.typename too (`pecnet modules` lists the types)"
+        if name not in _OF_TOPOLOGIES and (belongs := self._of_other_types(owner, name)):
+            return belongs
         owners = Pattern.parse(f"{owner or '**'}.*").widened()
         beside = [key for key in keys if owners.covers(Pattern.parse(key))]
         for among in (beside, keys):

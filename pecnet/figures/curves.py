@@ -48,7 +48,9 @@ def alive(selection: Selection, x: str | None = None) -> Figure:
 
 
 def delivered(selection: Selection, x: str | None = None) -> Figure:
-    selection.require(DELIVERED.fits, "measure no delivered coverage", "it needs nodes that report to a sink")
+    selection.require(
+        DELIVERED.fits, "measure no delivered coverage", "it needs a coverage protocol whose nodes report to a sink"
+    )
     return _figure(selection, read(selection, DELIVERED), x)
 
 
