@@ -44,4 +44,10 @@ def add_sinks(network: "SensorNetwork") -> list[Spot]:
         network.reject("sinks", "the nodes collect readings, so they need at least one sink")
     first = len(network.node) + len(network.station)
     network.readings.sinks = tuple(first + network.sink.add().index for _ in spots)
+    # A topology's file, or a key for the nodes alone, sets no sink's range, and a link takes the shorter of two.
+    if spots and any("communication_range" in node.radio._settings for node in network.node):
+        longest = max(node.radio.communication_range for node in network.node)
+        for sink in network.sink:
+            if "communication_range" not in sink.radio._settings:
+                sink.radio._fit_default("communication_range", longest)
     return spots
