@@ -115,7 +115,7 @@ class BaseStation(Compound):
             client = getattr(device, "protocol", None)
             if isinstance(client, StationProtocol) and client.station == self.place.address:
                 for name in client.agreed:
-                    take = Controller._fit if (client.path, name) in self.simulation._fitted else setattr
+                    take = Controller._fit_default if (client.path, name) in self.simulation._fitted else setattr
                     take(self.controller, name, getattr(client, name))
                 return
 

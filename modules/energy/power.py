@@ -155,7 +155,10 @@ class PowerManager(NodePart):
             self._off = True
             self._stop(Status.OFF, why)
             usual = min(self.active * self.place.period, self._capacity() / 2)
-            level = max(self.restart_energy or 0.0, self.threshold) or max(usual, _LEAST_RESTART)
+            if not (level := max(self.restart_energy or 0.0, self.threshold)) and usual < _LEAST_RESTART:
+                cause = f"nodes that ran flat come back with {_LEAST_RESTART:g}J, which may not pay for one packet"
+                warn(f"{cause}; set **.power.restart_energy to what a period may cost")
+            level = level or max(usual, _LEAST_RESTART)
             self.battery.when_charged(level, self._restart)
 
     def crash(self, *, for_good: bool) -> None:

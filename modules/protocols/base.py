@@ -177,7 +177,9 @@ class Protocol(NodePart, ABC):
         frames = self.frames_per_node * routing.load * routing.crowd
         self._ample_exchange = ample = (_IDLE_FACTOR * frames + _SPARE_HOPS) * routing.hop_time if frames else 0.0
         if free := self._keeps_default("exchange_time", Protocol):
-            self._fit("exchange_time", max(self.exchange_time, min(float(f"{ample:.2g}"), self.longest_exchange())))
+            self._fit_default(
+                "exchange_time", max(self.exchange_time, min(float(f"{ample:.2g}"), self.longest_exchange()))
+            )
         if self.exchange_time < ample / 2:
             cause = f"an exchange of {self.exchange_time:g}s is too short for this medium, so many packets will be lost"
             remedy = "lengthen the time between exchanges, *.period say" if free else "raise **.exchange_time"

@@ -68,7 +68,7 @@ class DESK(CoverageProtocol):
 
     def _fit_wait(self) -> None:
         if free := self._keeps_default("max_wait", DESK):
-            self._fit("max_wait", min(_SHARED_WAIT * self.exchange_time, self.place.period / 4))
+            self._fit_default("max_wait", min(_SHARED_WAIT * self.exchange_time, self.place.period / 4))
         if self.max_wait < (ample := _SHARED_WAIT * self._ample_exchange) / 2:
             cause = f"waits of up to {self.max_wait:g}s are too short for this medium, so too many nodes will be active"
             remedy = "lengthen *.period" if free else "raise **.max_wait"

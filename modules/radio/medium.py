@@ -53,7 +53,7 @@ class Medium(RadioChannel, Compound):
             phy.radio.phy = phy
             # Protocols that plan by the range are told the one that the radios have here.
             if reach := self.propagation.median_range(phy.dbm - 10 * math.log10(phy.weakest * 1e3)):
-                phy.radio._fit("communication_range", reach)
+                phy.radio._fit_default("communication_range", reach)
 
     def link(self, fleet: Fleet, radios: Sequence[Transceiver], deployment: Deployment) -> "nx.Graph[int]":
         self.propagation.fleet = fleet

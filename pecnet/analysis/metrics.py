@@ -48,10 +48,10 @@ def covers(summary: Mapping[str, Any]) -> bool:
 
 
 def lifetimes(
-    coverage: ArrayLike, end: object, name: str, levels: Iterable[int] = (99, *LEVELS)
+    coverage: ArrayLike, end: object, name: str, levels: Iterable[float] = (99, *LEVELS)
 ) -> tuple[dict[str, int], list[str]]:
     """The lifetime at each level, and which of them the run ended too early to show."""
-    found = {f"{name}_{level}": lifetime(coverage, level) for level in levels}
+    found = {f"{name}_{level:.15g}": lifetime(coverage, level) for level in levels}
     # With no node left, the next period would cover nothing: no lifetime is in doubt.
     return found, [key for key, periods in found.items() if periods == np.size(coverage) and end != "no nodes"]
 
@@ -106,7 +106,7 @@ def _sensor_metrics(trace: Trace, results: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _coverage_metrics(periods: Mapping[str, Any], energy: Floats, end: object, levels: list[int]) -> dict[str, Any]:
+def _coverage_metrics(periods: Mapping[str, Any], energy: Floats, end: object, levels: list[float]) -> dict[str, Any]:
     coverage = periods["coverage"]
     curves = {
         "lifetime": coverage,
@@ -125,10 +125,10 @@ def _coverage_metrics(periods: Mapping[str, Any], energy: Floats, end: object, l
     return found | {f"energy_per_period_{level}": _mean(energy[: found[f"lifetime_{level}"]]) for level in (95, 50)}
 
 
-def _levels(trace: Trace) -> list[int]:
+def _levels(trace: Trace) -> list[float]:
     """The usual levels, and the one that the network was asked to keep."""
     required = trace.parameters.get(f"{trace.attrs['network']}.required_coverage", "")
-    return sorted({99, *LEVELS, *([int(required)] if required.isdecimal() else [])}, reverse=True)
+    return sorted({99, *LEVELS, *map(float, re.findall(r"^[\d.]+$", required))}, reverse=True)
 
 
 def early(series: Floats) -> float | None:

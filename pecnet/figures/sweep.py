@@ -24,7 +24,7 @@ from pecnet.printing import printable
 from pecnet.trace import Trace
 from pecnet.values.display import readable
 
-_FROM_ZERO = re.compile(r".*lifetime_\d+|(energy_per_period|bound|share)_\d+|periods|early_active_ratio|.*_death")
+_FROM_ZERO = re.compile(r".*lifetime_[\d.]+|(energy_per_period|bound|share)_\d+|periods|early_active_ratio|.*_death")
 _BOUNDED = {f"{kind}lifetime_{level}": f"bound_{level}" for level in BOUND_LEVELS for kind in ("", "connected_")}
 _MOST_BY_DEFAULT = 9
 _SPREAD: dict[str, Any] = {"linewidth": 6, "alpha": 0.2}

@@ -143,7 +143,7 @@ class Module:
         source = f"{setting.where}: " if setting and setting.where else ""
         raise InputError(f"{source}{self.path}.{parameter}: {cause}")
 
-    def _fit(self, parameter: str, value: object) -> None:
+    def _fit_default(self, parameter: str, value: object) -> None:
         """Replace a default by what suits this run's network. Runs that differ only in that are one experiment."""
         setattr(self, parameter, value)
         self.simulation._fitted.add((self.path, parameter))

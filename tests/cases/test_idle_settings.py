@@ -109,3 +109,23 @@ def test_a_key_of_a_type_that_is_not_in_use_names_that_type(key, value, hint):
 def test_statistics_from_python_need_no_quotes_of_their_own():
     (trace,) = run(REPORTING | {"**.delay.statistics": "count, max"})
     assert trace.results["delay:count"] == trace.results["readings_delivered"]
+
+
+@pytest.mark.parametrize("key", ["*.topology.communication_range", "*.node[*].radio.communication_range"])
+def test_a_sink_hears_as_far_as_the_nodes_send(key):
+    settings = REPORTING | {key: "40m", "*.sinks": [[30, 3]]}
+    assert run(settings).traces[0].results["delivery_ratio"] == 100
+    with pytest.warns(PecnetWarning, match="no node is within radio range of a sink"):
+        assert run(settings | {"*.sink[*].radio.communication_range": "10m"}).traces[0].results["delivery_ratio"] == 0
+
+
+def test_a_required_coverage_need_not_be_whole():
+    results = run({"*.required_coverage": 90.5})
+    assert results.traces[0]["periods/coverage"][0] > 90.5
+    assert results.summary()[0]["lifetime_90.5"] == 1
+
+
+def test_leach_with_a_harvester_is_told_when_its_nodes_come_back():
+    settings = {"**.initial_energy": "0.1mJ", "**.harvester.typename": "ConstantHarvester", "**.harvester.power": "1uW"}
+    with pytest.warns(PecnetWarning, match=r"come back with 0.001J.*set \*\*.power.restart_energy"):
+        run(LEACH | settings)

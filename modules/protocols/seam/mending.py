@@ -50,7 +50,7 @@ class MendingProtocol(PricingProtocol):
     def setup(self) -> None:
         super().setup()
         if self._keeps_default("turn_time", MendingProtocol) and self.routing.shared_medium:
-            self._fit("turn_time", max(self.turn_time, self.exchange_time))
+            self._fit_default("turn_time", max(self.turn_time, self.exchange_time))
         self._audience: Hashable = self.place.subregion
         if self.tell_neighbours:
             groups = audiences(self.district, self.district_size)
