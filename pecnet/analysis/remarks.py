@@ -70,11 +70,17 @@ def _zeros(runs: Sequence[Row], total: int) -> Iterator[str]:
             text = f"{lead}{_among(never, total)}: {cause}. Its best was {_span(r['best_coverage'] for r in never)} %"
             if possible := _span(run["results"].get("possible_coverage") for run in never):
                 text += f", and all the nodes together could cover {possible} %"
+                text += " at the start" * any(_has_gained(run) for run in never)
             yield f"{text}."
         if late := [run for run in zero if run not in never]:
             yield f"{lead}{_among(late, total)}: coverage reached {level} % only after the first period."
     if apart := [run for run in runs if run["results"].get("links") == 0 and run["nodes"] > 1]:
         yield f"There are no radio links{_among(apart, total)}: no node is within communication_range of another."
+
+
+def _has_gained(run: Row) -> bool:
+    """Nodes that move may come to cover more than all of them could at first."""
+    return bool((run["best_coverage"] or 0) > run["results"].get("possible_coverage", 100) + 1e-9)
 
 
 def _undelivered(runs: Sequence[Row]) -> Iterator[str]:

@@ -161,6 +161,11 @@ def test_such_a_count_is_0_in_every_table_but_only_where_the_run_counted():
     assert load(lossy, run(repetition=1)).grouped()["frames_made"].item() == 9
 
 
+def test_coverage_that_moving_nodes_gained_is_no_contradiction():
+    assert "could cover 80 % at the start." in text(run(coverage=90, results={"possible_coverage": 80}))
+    assert "could cover 92 %." in text(run(coverage=90, results={"possible_coverage": 92}))
+
+
 def test_own_results_show_beside_a_sensor_networks():
     assert "gossip" in text(run(results={"gossip": 12}))
     assert "links" not in text(run(results={"links": 12}))

@@ -126,6 +126,6 @@ def test_a_required_coverage_need_not_be_whole():
 
 
 def test_leach_with_a_harvester_is_told_when_its_nodes_come_back():
-    settings = {"**.initial_energy": "0.1mJ", "**.harvester.typename": "ConstantHarvester", "**.harvester.power": "1uW"}
+    settings = {"**.initial_energy": "10uJ", "**.harvester.typename": "ConstantHarvester", "**.harvester.power": "1uW"}
     with pytest.warns(PecnetWarning, match=r"come back with 0.001J.*set \*\*.power.restart_energy"):
         run(LEACH | settings)
