@@ -6,6 +6,7 @@ from pecnet.errors import warn
 from pecnet.kernel import Module
 
 from .node import SensorNode
+from .protocols.peas import PEAS
 
 _OF_COVERAGE = ("grid_step", "k", "confidence", "targets", "samples")
 #: Each part's power, with the status whose power a user is likely to have meant.
@@ -16,6 +17,11 @@ def warn_of_unmeasured_demand(monitor: Module, nodes: Sequence[SensorNode]) -> N
     asked = [*_where([monitor], _OF_COVERAGE), *_where([monitor.parent or monitor], ["required_coverage"])]
     if asked := asked + _where((node.sensor for node in nodes), ["typename"]):
         warn(f"{', '.join(asked)}: no effect, since this run measures no coverage")
+
+
+def warn_of_idle_info(nodes: Sequence[SensorNode]) -> None:
+    if all(type(node.protocol) is PEAS for node in nodes) and (asked := _where([nodes[0].protocol], ["info_size"])):
+        warn(f"{asked[0]}: no effect on PEAS, which sends no INFO")
 
 
 def warn_of_idle_powers(nodes: Sequence[SensorNode]) -> None:

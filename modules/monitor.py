@@ -18,7 +18,7 @@ from .apps.readings import Readings
 from .connectivity import Connectivity
 from .description import Describer, redeclare
 from .energy.store import Term
-from .idle import warn_of_idle_powers, warn_of_unmeasured_demand
+from .idle import warn_of_idle_info, warn_of_idle_powers, warn_of_unmeasured_demand
 from .mobility.fleet import Fleet
 from .radio.neighbours import ChangingTable
 from .records import CoveredRow, EnergyTerms, MovingPeriodRow, PacketRow, PeriodRow
@@ -110,6 +110,7 @@ class CoverageMonitor(Describer):
             node.battery.initial_energy < node.protocol.energy_threshold for node in self.node
         ):
             warn("no node starts with its energy_threshold, so all switch off")
+        warn_of_idle_info(self.node)
         self.record("end", "time limit")
         self._open_period()
 

@@ -4,7 +4,6 @@ import math
 
 import attrs
 
-from pecnet.errors import warn
 from pecnet.kernel import Packet, on, param
 
 from ..energy.power import Status
@@ -54,8 +53,6 @@ class PEAS(Protocol):
 
     def setup(self) -> None:
         super().setup()
-        if "info_size" in self._settings:
-            warn(f"{self.where('info_size')}: no effect on PEAS, which sends no INFO")
         longest = self.place.shortest_radio_range
         self._range = self.probing_range or min(0.6 * self.sensor.sensing_range, longest)
         if self._range > longest:

@@ -195,7 +195,9 @@ def test_harvest_is_recorded_and_a_dark_spell_ends_no_run():
 
 
 def test_a_protocol_that_is_not_about_coverage_runs_to_the_last_death():
-    trace = run(type("Other", (Duty,), {"schedules_coverage": False}), periods=99, stop_coverage=100, grid_step=1e-6)
+    other = type("Other", (Duty,), {"schedules_coverage": False})
+    with pytest.warns(pecnet.PecnetWarning, match="grid_step: no effect, since this run measures no coverage"):
+        trace = run(other, periods=99, stop_coverage=100, grid_step=1e-6)
     assert (trace.results["end"], trace.results["coverage_measured"]) == ("no nodes", False)
     assert "possible_coverage" not in trace.results
     assert np.isnan([trace["periods/coverage"], trace["periods/mean_coverage"]]).all()
