@@ -58,6 +58,15 @@ ranking: $(READY)
 	$(PECNET) summary $(TRACES)/ranking --csv results/ranking/protocols.csv >/dev/null
 	$(PECNET) plot $(TRACES)/ranking --kind ranking -o results/ranking/ranking.png
 
+# The paper's figures 5 to 9, from a folder of traces, to files with a prefix.
+define figures
+$(PECNET) plot $(TRACES)/$1 --kind coverage --where nodes=200 -o $2figure5-coverage.png
+$(PECNET) plot $(TRACES)/$1 --kind active --where nodes=200 -o $2figure6-active.png
+$(PECNET) plot $(TRACES)/$1 --metric energy_per_period_95 --metric energy_per_period_50 -o $2figure7-energy.png
+$(PECNET) plot $(TRACES)/$1 --metric lifetime_95 --metric lifetime_50 -o $2figure8-lifetime.png
+$(PECNET) plot $(TRACES)/$1 --kind lifetimes --where protocol=PeCO --where protocol=DiLCO -o $2figure9-levels.png
+endef
+
 paper: $(READY)
 	$(PECNET) run paper -o $(TRACES)/paper
 	$(PECNET) run paper -c Reconstruction -o $(TRACES)/reconstruction
@@ -73,13 +82,8 @@ paper: $(READY)
 	$(PECNET) summary $(TRACES)/readings --csv results/paper/readings.csv >/dev/null
 	$(PECNET) summary $(TRACES)/no-reuse --csv results/paper/no-reuse.csv >/dev/null
 	$(PECNET) plot $(TRACES)/perimeter --kind perimeter --node 0 -o results/paper/figure1-2-perimeter.png
-	$(PECNET) plot $(TRACES)/paper --kind coverage --where nodes=200 -o results/paper/figure5-coverage.png
-	$(PECNET) plot $(TRACES)/paper --kind active --where nodes=200 -o results/paper/figure6-active.png
-	$(PECNET) plot $(TRACES)/paper --metric energy_per_period_95 --metric energy_per_period_50 \
-		-o results/paper/figure7-energy.png
-	$(PECNET) plot $(TRACES)/paper --metric lifetime_95 --metric lifetime_50 -o results/paper/figure8-lifetime.png
-	$(PECNET) plot $(TRACES)/paper --kind lifetimes --where protocol=PeCO --where protocol=DiLCO \
-		-o results/paper/figure9-levels.png
+	$(call figures,paper,results/paper/)
+	$(call figures,reconstruction,results/paper/reconstruction-)
 	$(PECNET) plot $(TRACES)/weights --metric lifetime_95 --metric lifetime_50 --x alpha -o results/paper/weights.png
 	$(PECNET) report $(TRACES)/paper -o results/paper/report.html
 
