@@ -41,7 +41,7 @@ def row(benchmark, heat):
 
 @pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter, exitstatus, config):
-    table = [f"{'work':33}{'peer':25}{'pecnet, s':>10}{'peer, s':>9}{'ratio':>8}{'range':>22}"]
+    table = [f"{'work':33}{'peer':25}{'pecnet, s':>10}{'peer, s':>9}{'ratio':>10}{'range':>22}"]
     raw = ["Seconds in each heat, the best of its rounds"]
     for (work, peer), heats in _measured.items():
         own = _measured.get((work, None), {})
@@ -53,7 +53,7 @@ def pytest_terminal_summary(terminalreporter, exitstatus, config):
             ours, theirs = map(median, zip(*times, strict=True))
             ratios = [slow / fast for fast, slow in times]
             spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
-            table.append(f"{work:33}{peer:25}{ours:10.3f}{theirs:9.3f}{median(ratios):7.3g}x{spread:>22}")
+            table.append(f"{work:33}{peer:25}{ours:10.3f}{theirs:9.3f} {median(ratios):8.3g}x{spread:>22}")
     terminalreporter.section("medians over the heats")
     terminalreporter.write_line("\n".join(table))
     if (file := config.getoption("raw")) and exitstatus == 0:  # a failure means that the sides did not do the same work

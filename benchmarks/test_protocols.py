@@ -7,7 +7,7 @@ import pytest
 import pecnet
 
 WORK = "a 200-node life, PeCO's"
-HEATS = 3
+HEATS = 9
 
 
 @pytest.mark.benchmark(timer=time.process_time)

@@ -32,6 +32,16 @@ class Track:
             return xs[leg], ys[leg]
         return xs[leg] + share * (xs[leg + 1] - xs[leg]), ys[leg] + share * (ys[leg + 1] - ys[leg])
 
+    def leg(self, time: float) -> tuple[float, float, float, float, float, float]:
+        """The straight stretch that the node is on: from when and until when, then from and to which x and y."""
+        first, _ = self._locate(time)
+        times, xs, ys = self._times, self._xs, self._ys
+        if time < times[first]:
+            return time, times[first], xs[first], ys[first], xs[first], ys[first]
+        if first == len(times) - 1:
+            return times[first], math.inf, xs[first], ys[first], xs[first], ys[first]
+        return times[first], times[first + 1], xs[first], ys[first], xs[first + 1], ys[first + 1]
+
     def stays_within(self, metres: float, time: float) -> float:
         """A time before which the node is no farther than that from where it is at ``time``."""
         leg, share = self._locate(time)

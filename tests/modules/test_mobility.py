@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import pecnet
 from pecnet import InputError, PecnetWarning
+from pecnet.modules.mobility.fleet import Fleet
 from pecnet.modules.mobility.track import Track
 
 WANDER = {"**.mobility.typename": "RandomWaypoint", "*.monitor.stop_coverage": 0}
@@ -57,6 +58,33 @@ def test_a_track_keeps_its_word_on_how_long_it_stays_near(steps, time, metres):
     assert until >= time - 1e-9
     for later in np.linspace(time, until, 40)[:-1]:
         assert math.dist(here, track.position(later)) <= metres + 1e-9
+
+
+@given(st.lists(WAYPOINTS, min_size=1, max_size=5), st.lists(st.floats(0, 60), max_size=12), st.floats(0.1, 9))
+def test_a_fleet_finds_who_is_near_as_brute_force_does(paths, times, radius):
+    def track(steps):
+        rows = np.array(steps, dtype=float)
+        return Track(np.column_stack([rows[:, 0].cumsum(), rows[:, 1:]]), math.inf, "it")
+
+    resting = [(1.0, 2.0), (1.0 + radius, 2.0)]
+    starts = np.array(resting + [track(steps).position(0) for steps in paths])
+    fleet = Fleet(starts, {2 + number: track(steps) for number, steps in enumerate(paths)}, lambda: now, slack=0.5)
+    for now in sorted(times):
+        earlier, spots = (resting + [track(steps).position(time) for steps in paths] for time in (now / 2, now))
+        for one, here in enumerate(spots):
+            near = [other for other, there in enumerate(spots) if other != one and math.dist(here, there) <= radius]
+            assert fleet.near(one, radius) == near
+        assert np.array_equal(fleet.at(now / 2), earlier)
+
+
+def test_a_node_that_sets_off_after_a_rest_is_found_where_it_arrives():
+    now, track = 0, Track([(0, 50, 0), (10, 50, 0), (11, 1, 0)], math.inf, "it")
+    fleet = Fleet(np.array([(0.0, 0.0), (50.0, 0.0)]), {1: track}, lambda: now, slack=1)
+    assert fleet.near(0, 5) == []
+    now = 10.5
+    assert fleet.near(0, 5) == []
+    now = 10.99
+    assert fleet.near(0, 5) == [1]
 
 
 def test_links_are_those_of_the_instant():
