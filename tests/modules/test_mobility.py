@@ -77,14 +77,12 @@ def test_a_fleet_finds_who_is_near_as_brute_force_does(paths, times, radius):
         assert np.array_equal(fleet.at(now / 2), earlier)
 
 
-def test_a_node_that_sets_off_after_a_rest_is_found_where_it_arrives():
-    now, track = 0, Track([(0, 50, 0), (10, 50, 0), (11, 1, 0)], math.inf, "it")
-    fleet = Fleet(np.array([(0.0, 0.0), (50.0, 0.0)]), {1: track}, lambda: now, slack=1)
-    assert fleet.near(0, 5) == []
-    now = 10.5
-    assert fleet.near(0, 5) == []
-    now = 10.99
-    assert fleet.near(0, 5) == [1]
+@pytest.mark.parametrize("sets_off", [0, 10])
+def test_an_approaching_node_is_found_as_soon_as_it_is_in_range(sets_off):
+    track = Track([(0, 19.9, 0), (sets_off, 19.9, 0), (sets_off + 19.9, 0, 0)], math.inf, "it")
+    fleet = Fleet(np.array([(0.0, 0.0), (19.9, 0.0)]), {1: track}, lambda: now, slack=1)
+    for now in np.arange(0, 30, 0.25):
+        assert fleet.near(0, 5) == ([1] if now > sets_off + 14.9 else [])
 
 
 def test_links_are_those_of_the_instant():
