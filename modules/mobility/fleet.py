@@ -24,7 +24,6 @@ class Fleet:
     def __init__(self, starts: Floats, tracks: Mapping[int, Track], clock: Callable[[], float], slack: float) -> None:
         self.moves = bool(tracks)
         self._starts, self._tracks, self._clock = starts, tracks, clock
-        self._everyone = np.arange(len(starts))
         self._legs = np.zeros((len(starts) if tracks else 0, 6))  # the last that each node was found on
         self._slack = slack if tracks else 0.0
         self._index: KDTree[None, None] | None = None
@@ -37,13 +36,17 @@ class Fleet:
 
     def at(self, time: float) -> Floats:
         """All positions, N x 2, at any time from a period ago onward."""
-        return self._places(self._everyone, time) if self.moves else self._starts
+        return self._places(np.arange(len(self)), time) if self.moves else self._starts
 
     def position(self, address: int) -> tuple[float, float]:
         """Where one node is now."""
         if self.moves and (now := self._clock()) != self._known_at:
             self._known, self._known_at = {}, now
-        return self._known.get(address) or self._find(address)
+        if address not in self._known:
+            track = self._tracks.get(address)
+            x, y = self._starts[address].tolist() if track is None else track.position(self._known_at)
+            self._known[address] = x, y
+        return self._known[address]
 
     def distance(self, one: int, other: int) -> float:
         return math.dist(self.position(one), self.position(other))
@@ -52,6 +55,7 @@ class Fleet:
         """The other nodes that are now within ``radius`` of this one, in order."""
         found, distances = self.around(address, radius * (1 + _ROUNDING))
         within: list[int] = found.tolist()
+        # At the very edge ``distance`` decides, so that the two never disagree.
         for each in found[distances > radius * (1 - _ROUNDING)].tolist():
             if self.distance(address, each) > radius:
                 within.remove(each)
@@ -93,17 +97,11 @@ class Fleet:
         """A time before which no node has gone ``slack`` metres."""
         if not self.moves:
             return math.inf
-        legs = self._legs_of(self._everyone, now)
+        legs = self._legs_of(np.arange(len(self)), now)
         fastest = float((np.hypot(*(legs[:, 4:] - legs[:, 2:4]).T) / (legs[:, 1] - legs[:, 0])).max())
         until = now + self._slack / fastest if fastest else math.inf
         turning = np.flatnonzero(legs[:, 1] < until).tolist()
         return min([until, *(self._tracks[each].stays_within(self._slack, now) for each in turning)])
-
-    def _find(self, address: int) -> tuple[float, float]:
-        track = self._tracks.get(address)
-        x, y = self._starts[address].tolist() if track is None else track.position(self._known_at)
-        self._known[address] = x, y
-        return x, y
 
 
 class MovingPlace(Place):

@@ -48,10 +48,15 @@ def test_it_stays_within_a_boundary_with_a_hole():
 WAYPOINTS = st.lists(st.tuples(st.integers(0, 9), st.integers(-9, 9), st.integers(-9, 9)), min_size=1, max_size=8)
 
 
+def track_of(steps):
+    rows = np.array(steps, dtype=float)
+    return Track(np.column_stack([rows[:, 0].cumsum(), rows[:, 1:]]), math.inf, "it")
+
+
 @given(WAYPOINTS, st.floats(0, 60), st.floats(0.1, 9))
 def test_a_track_keeps_its_word_on_how_long_it_stays_near(steps, time, metres):
     times = np.cumsum([step[0] for step in steps])
-    track = Track([(t, x, y) for t, (_, x, y) in zip(times, steps, strict=True)], math.inf, "it")
+    track = track_of(steps)
     here, until = track.position(time), min(track.stays_within(metres, time), 100)
     if time not in times:
         assert here == pytest.approx([np.interp(time, times, [step[axis] for step in steps]) for axis in (1, 2)])
@@ -62,15 +67,11 @@ def test_a_track_keeps_its_word_on_how_long_it_stays_near(steps, time, metres):
 
 @given(st.lists(WAYPOINTS, min_size=1, max_size=5), st.lists(st.floats(0, 60), max_size=12), st.floats(0.1, 9))
 def test_a_fleet_finds_who_is_near_as_brute_force_does(paths, times, radius):
-    def track(steps):
-        rows = np.array(steps, dtype=float)
-        return Track(np.column_stack([rows[:, 0].cumsum(), rows[:, 1:]]), math.inf, "it")
-
     resting = [(1.0, 2.0), (1.0 + radius, 2.0)]
-    starts = np.array(resting + [track(steps).position(0) for steps in paths])
-    fleet = Fleet(starts, {2 + number: track(steps) for number, steps in enumerate(paths)}, lambda: now, slack=0.5)
+    starts = np.array(resting + [track_of(steps).position(0) for steps in paths])
+    fleet = Fleet(starts, dict(enumerate(map(track_of, paths), start=2)), lambda: now, slack=0.5)
     for now in sorted(times):
-        earlier, spots = (resting + [track(steps).position(time) for steps in paths] for time in (now / 2, now))
+        earlier, spots = (resting + [track_of(steps).position(time) for steps in paths] for time in (now / 2, now))
         for one, here in enumerate(spots):
             near = [other for other, there in enumerate(spots) if other != one and math.dist(here, there) <= radius]
             assert fleet.near(one, radius) == near
